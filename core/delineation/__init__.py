@@ -1,0 +1,1 @@
+"""Beats, their classes and their wave limits."""

@@ -1,0 +1,1 @@
+"""Leads, filters, baseline and lead combinations."""

@@ -1,0 +1,1 @@
+"""Pure functions from results to plotly figures, shared by pages and reports."""
