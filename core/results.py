@@ -44,7 +44,7 @@ class Overlays:
     """Row of the reference window; None if the lead has none."""
     duration_ms: FloatArray
     start_ms: FloatArray
-    """Where each wave starts on the reference's time axis: 0 for peak to end, the alignment for the whole T."""
+    """Where each wave starts on the reference's time axis: 0 for peak to end, else its alignment."""
     wave_mv: FloatArray
     gamma_ms: FloatArray
     """γ at the reference's points, on that same axis."""
