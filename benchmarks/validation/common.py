@@ -1,0 +1,33 @@
+"""What the topics share: the reference tools, the long PTB records and Markdown tables."""
+
+import importlib.util
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from types import ModuleType
+
+import wfdb
+
+LONG_RECORD_S = 100.0
+
+
+def load_tool(data: Path, name: str) -> ModuleType:
+    """The module `induce` or `score_delineation`, from the folder `tools` beside the recordings."""
+    spec = importlib.util.spec_from_file_location(name, data.parent / "tools" / f"{name}.py")
+    assert spec is not None and spec.loader is not None
+    module = importlib.util.module_from_spec(spec)
+    spec.loader.exec_module(module)
+    return module
+
+
+def long_ptb_headers(data: Path) -> list[Path]:
+    def duration_s(header: Path) -> float:
+        described = wfdb.rdheader(str(header.with_suffix("")))
+        return float(described.sig_len / described.fs)
+
+    return [header for header in sorted(data.glob("ptbdb/**/*.hea")) if duration_s(header) >= LONG_RECORD_S]
+
+
+def print_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    for row in (header, ["---"] * len(header), *rows):
+        print("| " + " | ".join(map(str, row)) + " |")
+    print()
