@@ -1,0 +1,1 @@
+"""Results as files to hand over: tables, WFDB annotations and their provenance."""
