@@ -25,7 +25,7 @@ class Settings(DominantTSettings, QrsSettings, WindowSettings, MarkSettings, Bea
     preset: str = parameter(
         "robust",
         "Preset",
-        "robust anchors each beat's marks to its neighbours and other leads; published marks each beat alone.",
+        "robust anchors a beat's marks to its neighbours and other leads; published marks each beat alone.",
         choices=PRESETS,
     )
 

@@ -1,0 +1,1 @@
+"""Time warping in the square-root slope framework (SRSF)."""
