@@ -1,0 +1,28 @@
+"""What a server does once, before it answers."""
+
+import sqlite3
+from collections.abc import Callable
+
+from ecg_dashboard import faults
+from ecg_dashboard.jobs import submission
+from ecg_dashboard.workspace import Workspace
+from ecg_dashboard.workspace.files import lock
+
+DEMO_MADE = "demo_made"
+
+
+def start_up(workspace: Workspace, say: Callable[[str], None] = faults.log.info) -> None:
+    """Start loading the engine, clear up after killed processes and, the first time, make the demo cases."""
+    try:
+        submission.get_ready(workspace)
+        workspace.sweep()
+        with lock(workspace.folder("jobs") / "demo.lock"):
+            # Remembered, so that demo cases which were deleted stay deleted.
+            if not workspace.recall(DEMO_MADE):
+                from ecg_dashboard.demo import add_demo_cases
+
+                say("First start: simulating the demo cases.")
+                add_demo_cases(workspace)
+                workspace.remember(DEMO_MADE, "yes")
+    except (OSError, sqlite3.Error) as error:  # on a full disk, stored cases can still be shown
+        say(faults.explain(error))

@@ -1,0 +1,106 @@
+"""Real servers and workers on loopback, each in a process group of its own."""
+
+import os
+import re
+import signal
+import subprocess
+import sys
+import time
+from contextlib import suppress
+from pathlib import Path
+
+import psutil
+import requests
+
+from ecg_dashboard.server.startup import DEMO_MADE
+from ecg_dashboard.workspace import Workspace
+
+ROOT = Path(__file__).parents[1]
+COMMAND = [sys.executable, "-c", "import sys; from ecg_dashboard.cli import main; sys.exit(main())"]
+# Long enough to compile the kernels on a busy machine. Only a failing test waits so long.
+PATIENCE_S = 300
+
+
+def wait_until(condition, what="the condition", timeout_s=PATIENCE_S):
+    """The condition's first true value."""
+    deadline = time.monotonic() + timeout_s
+    while not (value := condition()):
+        assert time.monotonic() < deadline, f"Waited {timeout_s} s for {what}."
+        time.sleep(0.05)
+    return value
+
+
+class Program:
+    """A command whose output goes to a file."""
+
+    def __init__(self, command, log_path, env=None, cwd=ROOT):
+        self.command, self.log_path, self.cwd = command, log_path, cwd
+        inherited = {
+            name: value for name, value in os.environ.items() if not name.startswith("ECG_DASHBOARD_")
+        }
+        self.env = inherited | {name: str(value) for name, value in (env or {}).items()}
+        self.process = None
+
+    def start(self):
+        with self.log_path.open("ab") as log:
+            self._log_start = log.tell()
+            output = {"stdin": subprocess.DEVNULL, "stdout": log, "stderr": log}
+            self.process = subprocess.Popen(
+                self.command, env=self.env, cwd=self.cwd, start_new_session=True, **output
+            )
+        return self
+
+    def log(self):
+        return self.log_path.read_text(errors="replace")
+
+    def wait_for_output(self, pattern):
+        def found():
+            assert self.process.poll() is None, f"{self.command} ended:\n{self.log()}"
+            return re.search(pattern, self.log_path.read_bytes()[self._log_start :].decode(errors="replace"))
+
+        return wait_until(found, f"{pattern!r} in {self.log_path}")
+
+    def family(self):
+        """The process and all that it started."""
+        with suppress(psutil.NoSuchProcess):
+            if self.process.poll() is None:
+                parent = psutil.Process(self.process.pid)
+                return [parent, *parent.children(recursive=True)]
+        return []
+
+    def kill(self):
+        """As a power cut would: nothing gets to clean up."""
+        family = self.family()
+        for ending in (signal.SIGSTOP, signal.SIGKILL):
+            for process in family:
+                with suppress(psutil.NoSuchProcess):
+                    process.send_signal(ending)
+        self.process.wait()
+        wait_until(lambda: not any(map(is_running, family)), "the killed processes to end")
+
+
+def is_running(process):
+    with suppress(psutil.NoSuchProcess):
+        return process.is_running() and process.status() != psutil.STATUS_ZOMBIE
+    return False
+
+
+class Server(Program):
+    """`ecg-dashboard serve` on a free port, which it keeps across restarts. `url` ends without a slash."""
+
+    def __init__(self, folder, env=None, demo=False, command=COMMAND):
+        self.workspace = Workspace(folder / "workspace")
+        if not demo:
+            self.workspace.remember(DEMO_MADE, "skipped")
+        serve = ["serve", "--no-browser", "--workspace", str(self.workspace.root), "--port", "0"]
+        super().__init__([*command, *serve], folder / "server.log", env)
+
+    def start(self):
+        super().start()
+        self.url, self.command[-1] = self.wait_for_output(r"(http://127\.0\.0\.1:(\d+)\S*)/ ").groups()
+        requests.get(f"{self.url}/healthz", timeout=PATIENCE_S).raise_for_status()
+        return self
+
+    def restart(self):
+        self.kill()
+        return self.start()
