@@ -10,10 +10,9 @@ if TYPE_CHECKING:
 SEEDS = {"LAD": 1, "RCA": 2, "LCX": 3}
 
 
-def ensure_demo_cases(workspace: Workspace) -> list[Case]:
+def add_demo_cases(workspace: Workspace) -> list[Case]:
     """The demo cases, LAD first. Those that the workspace lacks are made."""
-    # Lists show the newest case first, so the LAD case is added last.
-    return [_demo_case(workspace, artery) for artery in reversed(SEEDS)][::-1]
+    return [_demo_case(workspace, artery) for artery in SEEDS]
 
 
 def add_simulated_case(workspace: Workspace, name: str, simulated: "SimulatedCase", **details: Any) -> Case:
