@@ -1,0 +1,81 @@
+"""The bar above every case screen: which case, which lead, and the cursor."""
+
+import json
+from collections.abc import Sequence
+
+import numpy as np
+from dash import html
+from dash.development.base_component import Component
+
+from core.results import Analysis
+from ecg_dashboard.pages import components as ui
+from ecg_dashboard.pages.screen import CaseView, Shell
+from ecg_dashboard.workspace import Case
+
+_PC1_MEANING = "PC1 is the combination of all leads that shows the T wave best."
+
+
+def case_bar(case: Case, cursor: Component | None, tools: Sequence[Component]) -> Component:
+    name = [html.H1(case.name, title=case.name), ui.simulated_badge() if case.simulated else None]
+    title = html.Div([*name, html.Span(_facts(case), className="case-facts")], className="case-title")
+    return html.Div([title, cursor, html.Div(list(tools), className="row case-tools")], className="case-bar")
+
+
+def cursor_controls(state: Component) -> Component:
+    """Lead, play and time. assets/base-3-cursor.js fills and drives them."""
+    lead = html.Select(className="cursor-lead", **ui.attributes(aria_label="Lead"))
+    slider = html.Div(
+        [html.Div(className="cursor-occlusion"), html.Div(className="cursor-thumb")],
+        className="cursor-slider",
+        role="slider",
+        tabIndex=0,
+        **ui.attributes(aria_label="Time", aria_valuenow="0"),
+    )
+    play = ui.icon_button("play", "Play or pause (space)", **ui.attributes(data_action="play"))
+    time = html.Span(className="cursor-time")
+    return html.Div(
+        [ui.term("Lead", _PC1_MEANING), lead, play, slider, time, html.Span(state, id=Shell.CASE_STATE)],
+        className="cursor-controls",
+    )
+
+
+def case_state(view: CaseView, leads: Sequence[str], time_s: float | None = None) -> Component:
+    """What the browser's cursor needs to know of a result, and where it starts."""
+    analysis = view.analysis
+    state = {
+        "case": view.case.id,
+        "lead": view.lead,
+        "time_s": time_s,
+        "leads": leads,
+        "steps_s": cursor_steps_s(analysis),
+        "duration_s": analysis.duration_s["study"],
+        "inflation_s": analysis.inflation_s,
+        "deflation_s": analysis.deflation_s,
+    }
+    return html.Span(hidden=True, **ui.attributes(data_case_state=json.dumps(state)))
+
+
+def cursor_steps_s(analysis: Analysis) -> list[float]:
+    """Where the arrow keys stop: at each window or, in a recording too short for one, at each beat."""
+    for table in (analysis.windows, analysis.beats):
+        times_s = table.time_s[table.recording == "study"].unique()
+        if len(times_s):
+            return np.sort(times_s).astype(float).round(3).tolist()
+    return [analysis.duration_s["study"] / 2]
+
+
+def opening_time_s(analysis: Analysis) -> float:
+    """A case opens at its last window wholly within the occlusion, where the change is fully grown."""
+    steps_s = cursor_steps_s(analysis)
+    if analysis.inflation_s is None:
+        return steps_s[len(steps_s) // 2]
+    end_s = analysis.duration_s["study"] if analysis.deflation_s is None else analysis.deflation_s
+    inside = [time_s for time_s in steps_s if time_s <= end_s - analysis.settings.window_s / 2]
+    return inside[-1] if inside else steps_s[0]
+
+
+def _facts(case: Case) -> str:
+    artery = " ".join(part for part in (case.segment, case.artery) if part)
+    age = None if case.age is None else f"{case.age:g} y"
+    control = "with control" if case.control else "no control"
+    return " · ".join(part for part in (artery, case.sex, age, control) if part)
