@@ -10,32 +10,18 @@
   let waiting = false;
   let leaving = false;
 
-  function button(label, action) {
-    const element = document.createElement("button");
-    element.textContent = label;
-    element.addEventListener("click", action);
-    return element;
-  }
+  const button = (label, onclick) => ecg.element("button", { className: "button", onclick }, label);
 
   function show(message, { reload = false } = {}) {
     document.getElementById("server-notice")?.remove();
-    const notice = document.createElement("div");
-    notice.id = "server-notice";
-    notice.setAttribute("role", "alert");
-    const text = document.createElement("span");
-    text.textContent = message;
-    notice.append(text);
+    const notice = ecg.element("div", { id: "server-notice", role: "alert" }, ecg.element("p", {}, message));
     if (reload) notice.append(button("Reload", () => location.reload()));
     notice.append(button("Dismiss", () => notice.remove()));
-    // Anything outside an open modal dialog is hidden behind it.
+    // Anything outside an open modal dialog is out of reach.
     (document.querySelector("dialog:modal") ?? document.body).append(notice);
   }
 
-  async function serverAnswers() {
-    const config = JSON.parse(document.getElementById("_dash-config").textContent);
-    const health = `${config.requests_pathname_prefix}healthz`;
-    return plainFetch(health).then((response) => response.ok, () => false);
-  }
+  const serverAnswers = () => plainFetch(ecg.url("/healthz")).then(({ ok }) => ok, () => false);
 
   async function waitForServer() {
     if (waiting || leaving) return;
@@ -50,11 +36,10 @@
 
   async function explain(response) {
     if (PROXY_FAILURES.includes(response.status)) return waitForServer();
-    // A data route's own caller shows why its input was refused; a callback has no one to do so.
-    const isCallback = response.url.includes("_dash-update-component");
-    if (!isCallback && response.status < 500 && response.status !== 401) return;
-    const { error } = await response.clone().json().catch(() => ({}));
-    show(error ?? `The server refused this (status ${response.status}).`, { reload: response.status === 401 });
+    // A data route's caller shows the cause itself; a callback has no one to do so.
+    if (!response.url.includes("_dash-update-component")) return;
+    const isPlain = response.headers.get("Content-Type")?.startsWith("text/plain");
+    show(isPlain ? await response.clone().text() : `The server answered ${response.status}.`, { reload: true });
   }
 
   window.addEventListener("pagehide", () => (leaving = true));

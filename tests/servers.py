@@ -3,6 +3,7 @@
 import os
 import re
 import signal
+import socket
 import subprocess
 import sys
 import time
@@ -16,7 +17,7 @@ from ecg_dashboard.server.startup import DEMO_MADE
 from ecg_dashboard.workspace import Workspace
 
 ROOT = Path(__file__).parents[1]
-COMMAND = [sys.executable, "-c", "import sys; from ecg_dashboard.cli import main; sys.exit(main())"]
+COMMAND = [sys.executable, "-m", "ecg_dashboard"]
 # Long enough to compile the kernels on a busy machine. Only a failing test waits so long.
 PATIENCE_S = 300
 
@@ -28,6 +29,11 @@ def wait_until(condition, what="the condition", timeout_s=PATIENCE_S):
         assert time.monotonic() < deadline, f"Waited {timeout_s} s for {what}."
         time.sleep(0.05)
     return value
+
+
+def free_port():
+    with socket.create_server(("127.0.0.1", 0)) as listener:
+        return listener.getsockname()[1]
 
 
 class Program:

@@ -1,9 +1,8 @@
 """`ecg-dashboard serve`: the dashboard."""
 
 import argparse
+import subprocess
 import sys
-import threading
-import webbrowser
 from typing import TYPE_CHECKING
 
 from ecg_dashboard import environment
@@ -38,21 +37,33 @@ def run(args: argparse.Namespace) -> None:
         workspace = Workspace(args.workspace) if args.workspace else default_workspace()
         start_up(workspace, _say)
         app = create_app(workspace)
-        first_page = home + _first_page(workspace)
         if not guards.is_loopback(address) and not environment.text(environment.PASSWORD):
             _say(f"Other machines will be refused until {environment.PASSWORD} is set.")
         _say(f"Workspace: {workspace.root}")
-        print(f"ECG dashboard is at {home} (Ctrl-C stops it)", flush=True)
+        print(f"ECG Dashboard is at {home} (Ctrl-C stops it)", flush=True)
         if not args.no_browser:
-            # Opening may block, and the browser's request waits on the socket until the server runs.
-            threading.Thread(target=webbrowser.open, args=[first_page], daemon=True).start()
+            _open_browser(home + _first_page(workspace))
         wsgi_servers.run(app.server, listener)
 
 
 def _first_page(workspace: "Workspace") -> str:
     """A demo case, until the user has cases of their own."""
+    from ecg_dashboard import jobs
+
     cases = workspace.cases()
-    return f"explore?case={cases[-1].id}" if cases and all(case.simulated for case in cases) else ""
+    if not cases or not all(case.simulated for case in cases):
+        return ""
+    oldest = cases[-1]
+    if workspace.result(oldest) is None and not workspace.is_full():
+        jobs.retry(workspace, jobs.analysis_job(workspace, oldest))  # the last start may have been cut short
+    return f"explore?case={oldest.id}"
+
+
+def _open_browser(address: str) -> None:
+    """From a process of its own, since opening may block. The request waits until the server runs."""
+    nowhere = subprocess.DEVNULL
+    command = [sys.executable, "-m", "webbrowser", "-t", address]
+    subprocess.Popen(command, stdin=nowhere, stdout=nowhere, stderr=nowhere, start_new_session=True)
 
 
 def _say(message: str) -> None:

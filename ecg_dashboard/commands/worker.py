@@ -22,11 +22,12 @@ def run(args: argparse.Namespace) -> None:
             f"A worker needs {environment.REDIS_URL} set as for the server, such as redis://HOST:6379/0. "
             "Without it the server runs its jobs itself, and needs no worker."
         )
-    from ecg_dashboard.jobs import remote, supervisor
+    from ecg_dashboard.jobs import kernels, remote, supervisor
     from ecg_dashboard.workspace import Workspace, default_workspace
 
     remote.client(url)
     workspace = Workspace(args.workspace) if args.workspace else default_workspace()
+    kernels.keep_on_disk(workspace)
     slots = supervisor.slots()
     print(
         f"Working for {workspace.root}, up to {slots} at once (Ctrl-C stops it)", file=sys.stderr, flush=True

@@ -9,6 +9,7 @@ from collections.abc import Callable
 from typing import Any
 
 from dash import DiskcacheManager
+from dash.background_callback.managers import BaseBackgroundCallbackManager
 
 from ecg_dashboard.jobs import board
 from ecg_dashboard.jobs.queue import Job
@@ -29,7 +30,12 @@ class QueueManager(DiskcacheManager):
         self._workspace = workspace
         self._show = show
         self._polled = threading.local()
-        super().__init__(board.board(workspace))
+        # The parent would open the diskcache now, and then no server could start on a full disk.
+        BaseBackgroundCallbackManager.__init__(self, cache_by=None)
+
+    @property
+    def handle(self) -> Any:
+        return board.board(self._workspace)
 
     def make_job_fn(self, fn: Callable[..., Any], progress: bool, key: str | None = None) -> Any:
         return fn

@@ -1,7 +1,7 @@
 """The one way a page shows a job: progress, its place in the queue, cancel, the cause of a failure."""
 
 import json
-from typing import Any
+from typing import Any, NoReturn
 
 from dash import ALL, MATCH, ClientsideFunction, Dash, Input, Output, ctx, dcc, html, set_props
 
@@ -29,8 +29,8 @@ def job_panel(job: jobs.Job, done: str) -> html.Div:
             html.Div(job.title, className="job-title"),
             html.Progress(id=_id("bar", ticket), max="1", title=job.title, **shown["bar"]),
             html.Div(id=_id("status", ticket), className="job-status", role="status", **shown["status"]),
-            html.Button("Cancel", id=_id("cancel", ticket), className="job-cancel"),
-            html.Button("Try again", id=_id("retry", ticket), className="job-retry"),
+            html.Button("Cancel", id=_id("cancel", ticket), className="button job-cancel"),
+            html.Button("Try again", id=_id("retry", ticket), className="button primary job-retry"),
             dcc.Store(_id("ticket", ticket), data={"ticket": ticket, "attempt": job.attempt}),
             dcc.Store(_id("outcome", ticket)),
         ],
@@ -59,6 +59,11 @@ def _updates(ticket: str, job: jobs.Job | None) -> Props:
     return {json.dumps(_id(part, ticket)): props for part, props in _appearance(job).items()}
 
 
+def _fail_aloud(error: Exception) -> NoReturn:
+    """Dash ends a background callback in silence if its error is handled. assets/connection.js shows this."""
+    raise error
+
+
 def register(app: Dash, workspace: Workspace) -> None:
     @app.callback(
         Output(_id("outcome"), "data"),
@@ -66,6 +71,7 @@ def register(app: Dash, workspace: Workspace) -> None:
         background=True,
         manager=QueueManager(workspace, _updates),
         interval=POLL_EVERY_MS,
+        on_error=_fail_aloud,
     )
     def outcome(ticket: str) -> dict[str, Any]:
         job = jobs.get(workspace, job_id(ticket))

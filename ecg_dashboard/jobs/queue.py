@@ -1,7 +1,6 @@
 """The queue: one row per job, and a file lock that is held for as long as it runs."""
 
 import json
-import shutil
 import sqlite3
 import time
 from collections.abc import Callable, Iterator, Mapping
@@ -21,7 +20,6 @@ Params = Mapping[str, Any]
 Kind = Callable[[Workspace, Any, Progress], Any]
 
 INTERRUPTED = f"This was interrupted: the server or its worker was stopped or killed. {faults.NOTHING_LOST}"
-NEARLY_FULL_BYTES = 2**16
 KEEP_ENDED_S = 30 * 24 * 3600
 
 _SELECT = """SELECT id, kind, params, title, case_id, attempt, state, result, error,
@@ -81,8 +79,7 @@ def _select(workspace: Workspace, database: sqlite3.Connection, where: str, *val
         decoded = {name: json.loads(row[name] or "null") for name in ("params", "result")}
         job = Job(**dict(row) | decoded)
         if job.state == "running" and not is_locked(_lock_path(workspace, job)):
-            is_full = shutil.disk_usage(workspace.root).free < NEARLY_FULL_BYTES
-            job = replace(job, state="failed", error=faults.DISK_FULL if is_full else INTERRUPTED)
+            job = replace(job, state="failed", error=faults.DISK_FULL if workspace.is_full() else INTERRUPTED)
         found.append(job)
     return found
 

@@ -67,6 +67,8 @@ def _wake(workspace: Workspace, *, is_new: bool) -> str:
 
 
 def _waiting_for(workspace: Workspace, job: Job) -> str:
+    if workspace.is_full():
+        return "The workspace's disk is full. The job is kept, and starts when there is room"
     if any(other.state == "running" for other in queue.unfinished(workspace)):
         return f"Waiting for other jobs: place {job.place} in the queue"
     return NO_WORKER if environment.text(environment.REDIS_URL) else "Starting"

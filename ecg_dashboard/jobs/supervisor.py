@@ -17,7 +17,7 @@ from core.errors import InputError
 from ecg_dashboard import environment, faults
 from ecg_dashboard.jobs import board, child, queue
 from ecg_dashboard.jobs.queue import Job
-from ecg_dashboard.workspace import Workspace
+from ecg_dashboard.workspace import Case, Workspace
 
 CHECK_EVERY_S = 0.2
 SLOW_START_S = 8
@@ -103,9 +103,21 @@ class Supervisor:
             with queue.claim_next(self._workspace) as job:
                 if job:
                     self._run(job)
-                    board.erase(self._workspace, job.attempt)
 
     def _run(self, job: Job) -> None:
+        case = self._case_of(job)
+        self._follow(job)
+        board.erase(self._workspace, job.attempt)
+        if case and not self._case_of(job):
+            self._workspace.discard_results(case)  # what the job cached after its case was deleted
+
+    def _case_of(self, job: Job) -> Case | None:
+        try:
+            return self._workspace.case(job.case_id) if job.case_id else None
+        except InputError:
+            return None
+
+    def _follow(self, job: Job) -> None:
         with closing(self._messages(job)) as messages:
             for message in messages:
                 if "stage" in message:

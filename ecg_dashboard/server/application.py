@@ -1,10 +1,10 @@
 """Builds the Dash application for one workspace."""
 
 from pathlib import Path
-from typing import NoReturn
+from typing import Any
 
 from dash import Dash
-from flask import Flask, Response, jsonify
+from flask import Flask, Response
 from werkzeug.exceptions import HTTPException
 
 from core.errors import InputError
@@ -12,6 +12,8 @@ from ecg_dashboard import environment, faults
 from ecg_dashboard.jobs import panel
 from ecg_dashboard.server import guards, headers, login, proxy
 from ecg_dashboard.workspace import Workspace
+
+DEVELOPMENT_TOOLS = ("ui", "props_check", "serve_dev_bundles", "hot_reload", "prune_errors")
 
 
 def assets_folder() -> Path:
@@ -28,18 +30,21 @@ def create_app(workspace: Workspace) -> Dash:
     app = Dash(
         __name__,
         server=_guarded_server(workspace, prefix),
-        title="ECG dashboard",
+        title="ECG Dashboard",
         update_title=None,
         assets_folder=str(assets_folder()),
         requests_pathname_prefix=f"{prefix}/",
         routes_pathname_prefix="/",
         suppress_callback_exceptions=True,
-        on_error=_leave_to_flask,
+        on_error=shell.report_error,
         add_log_handler=False,
         shared_storage=None,
         enable_mcp=False,
         use_pages=False,
     )
+    # Said outright, so that no DASH_ variable in the environment can switch them on.
+    switched_off: dict[str, Any] = {f"dev_tools_{name}": False for name in DEVELOPMENT_TOOLS}
+    app.enable_dev_tools(debug=False, dev_tools_disable_version_check=True, **switched_off)
     panel.register(app, workspace)
     shell.install(app, workspace)
     headers.install(app)
@@ -63,14 +68,9 @@ def _guarded_server(workspace: Workspace, prefix: str) -> Flask:
     return server
 
 
-def _leave_to_flask(error: Exception) -> NoReturn:
-    """Without a handler Dash prints the error, whose text may name a patient."""
-    raise error
-
-
-def _answer_with_cause(error: Exception) -> HTTPException | tuple[Response, int]:
-    """assets/connection.js shows this in the page."""
+def _answer_with_cause(error: Exception) -> HTTPException | Response:
+    """For data routes, whose callers in the page show the text."""
     if isinstance(error, HTTPException):
         return error
     status = 400 if isinstance(error, InputError) else 507 if faults.is_disk_full(error) else 500
-    return jsonify(error=faults.explain(error)), status
+    return Response(faults.explain(error), status, mimetype="text/plain")

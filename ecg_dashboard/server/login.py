@@ -6,7 +6,7 @@ import math
 import re
 from datetime import timedelta
 
-from flask import Flask, jsonify, redirect, render_template, request, session, url_for
+from flask import Flask, Response, redirect, render_template, request, session, url_for
 from flask.sessions import SecureCookieSessionInterface
 from flask.typing import ResponseReturnValue
 
@@ -84,4 +84,4 @@ def _require_login() -> ResponseReturnValue | None:
     if request.endpoint in PAGE_ENDPOINTS:
         wanted = request.full_path.removesuffix("?")
         return redirect(url_for("login", next=None if wanted == "/" else wanted))
-    return jsonify(error="You are not logged in. Reload the page to log in."), 401
+    return Response("You are not logged in. Reload the page to log in.", 401, mimetype="text/plain")

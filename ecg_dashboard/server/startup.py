@@ -4,7 +4,7 @@ import sqlite3
 from collections.abc import Callable
 
 from ecg_dashboard import faults
-from ecg_dashboard.jobs import submission
+from ecg_dashboard.jobs import analysis_job, kernels, submission
 from ecg_dashboard.workspace import Workspace
 from ecg_dashboard.workspace.files import lock
 
@@ -14,6 +14,7 @@ DEMO_MADE = "demo_made"
 def start_up(workspace: Workspace, say: Callable[[str], None] = faults.log.info) -> None:
     """Start loading the engine, clear up after killed processes and, the first time, make the demo cases."""
     try:
+        kernels.keep_on_disk(workspace)
         submission.get_ready(workspace)
         workspace.sweep()
         with lock(workspace.folder("jobs") / "demo.lock"):
@@ -22,7 +23,9 @@ def start_up(workspace: Workspace, say: Callable[[str], None] = faults.log.info)
                 from ecg_dashboard.demo import add_demo_cases
 
                 say("First start: simulating the demo cases.")
-                add_demo_cases(workspace)
+                cases = add_demo_cases(workspace)
                 workspace.remember(DEMO_MADE, "yes")
+                for case in cases:
+                    analysis_job(workspace, case)
     except (OSError, sqlite3.Error) as error:  # on a full disk, stored cases can still be shown
         say(faults.explain(error))

@@ -1,6 +1,7 @@
 """One folder that holds cases, their corrections and cached results."""
 
 import os
+import shutil
 import sqlite3
 import tempfile
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -29,6 +30,7 @@ Checksums = Mapping[str, str]
 
 FOLDERS = ("recordings", "cache", "jobs", "uploads", "scratch")
 DEFAULT_CACHE_MB = 5000
+NEARLY_FULL_BYTES = 2**16
 ABANDONED_AFTER_S = 24 * 3600
 
 
@@ -86,6 +88,9 @@ class Workspace:
         """A private folder that is gone afterwards."""
         with tempfile.TemporaryDirectory(dir=self.folder("scratch"), ignore_cleanup_errors=True) as name:
             yield Path(name)
+
+    def is_full(self) -> bool:
+        return shutil.disk_usage(self.root).free < NEARLY_FULL_BYTES
 
     def recall(self, name: str) -> str | None:
         with self.reading() as connection:
@@ -158,16 +163,18 @@ class Workspace:
             check(case)
             write_case(connection, case)
         if "control" in changes:
-            self._discard_results(before)
+            self.discard_results(before)
         return case
 
     def delete_case(self, case_id: str) -> None:
         """Delete a case with its signals, corrections, jobs and cached results."""
+        if self.is_full():
+            self.cache.clear()  # even deleting needs room, for SQLite's journal
         with self.transaction() as connection:
             found = read_cases(connection, "id = ?", case_id)
             connection.execute("DELETE FROM cases WHERE id = ?", [case_id])
         for case in found:
-            self._discard_results(case)
+            self.discard_results(case)
 
     @contextmanager
     def _storing(self, *new: tuple[StoredRecording | None, Recording | None]) -> Iterator[sqlite3.Connection]:
@@ -187,7 +194,8 @@ class Workspace:
                         signals.signal_path(scratch, stored).replace(signals.signal_path(folder, stored))
                         files.sync_folder(folder)
 
-    def _discard_results(self, case: Case) -> None:
+    def discard_results(self, case: Case) -> None:
+        """Drop what was cached for these recordings, unless a stored case still has them."""
         shelf = results.shelf_name(case.study, case.control)
         if all(results.shelf_name(other.study, other.control) != shelf for other in self.cases()):
             self.cache.shelf(shelf).clear()
