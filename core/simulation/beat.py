@@ -4,17 +4,21 @@ from dataclasses import dataclass
 from functools import cache
 
 import numpy as np
+from scipy import signal
 from scipy.interpolate import CubicSpline
 
 from core.arrays import FloatArray
+from core.markers.catalog import MARKERS
+from core.settings import Settings
 from core.simulation.cells import Cells, sinus_cells
 from core.simulation.torso import Build, transfer_matrix
 from core.warping.pair import Warp, warp
 
+FS_HZ = 1000.0
 TIME_MS = np.arange(-200.0, 700.0)
 """From the QRS onset."""
-MARKER_NAMES = ("d_w_ms", "d_a_pct", "d_w_nl_ms", "d_a_nl_pct")
-"""Fields of `Warp`. With `t_` in front they are the columns of an analysis."""
+FOUR_MARKERS = {name: MARKERS[f"t_{name}"] for name in ("d_w_ms", "d_a_pct", "d_w_nl_ms", "d_a_nl_pct")}
+"""By their names in `Warp`."""
 
 # Limits rounded to 1 ms would leave a d_a^NL of their own.
 _FINE_HZ = 8000.0
@@ -27,19 +31,30 @@ _FLANK_SHARE, _ONSET_SHARE, _END_SHARE = 0.125, 0.25, 0.4
 class ModelBeat:
     cells: Cells
     leads_mv: FloatArray
-    """The ventricles' part of V1 to V6, I and II at TIME_MS."""
+    """V1 to V6, I and II at TIME_MS, without the P wave."""
     t_time_ms: FloatArray
     t_wave_mv: FloatArray
     """PC1 from T onset to T end."""
 
 
 def model_beat(cells: Cells, noise_mv: FloatArray | None = None) -> ModelBeat:
-    """`noise_mv`, on PC1 at TIME_MS, reaches the T wave but does not move its limits."""
+    """`noise_mv`, in the eight leads, reaches the T wave through the filters but does not move its limits."""
     leads_mv = _transfer() @ cells.above_rest_mv(TIME_MS)
     pc1_mv = pc1_weights() @ leads_mv
     time_ms = _ST_T_MS[_t_wave_limits(CubicSpline(TIME_MS, pc1_mv)(_ST_T_MS, nu=1))]
-    measured_mv = pc1_mv if noise_mv is None else pc1_mv + noise_mv
-    return ModelBeat(cells, leads_mv, time_ms, CubicSpline(TIME_MS, measured_mv)(time_ms))
+    if noise_mv is not None:
+        leads_mv, pc1_mv = leads_mv + noise_mv, pc1_mv + t_band(pc1_weights() @ noise_mv)
+    return ModelBeat(cells, leads_mv, time_ms, CubicSpline(TIME_MS, pc1_mv)(time_ms))
+
+
+def t_band(signals_mv: FloatArray) -> FloatArray:
+    """Rows at FS_HZ after the two low-pass filters that a recording's T waves pass."""
+    settings = Settings()
+    sections = [
+        signal.butter(settings.filter_order, cutoff_hz, fs=FS_HZ, output="sos")
+        for cutoff_hz in (settings.low_pass_hz, settings.t_low_pass_hz)
+    ]
+    return np.ascontiguousarray(signal.sosfiltfilt(np.vstack(sections), signals_mv, padtype="even"))
 
 
 @cache

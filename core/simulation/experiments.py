@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from core.simulation.beat import MARKER_NAMES, ModelBeat, against_standard, model_beat
+from core.simulation.beat import FOUR_MARKERS, ModelBeat, against_standard, model_beat
 from core.simulation.cells import RepolarizationChange, sinus_cells
 
 STEPS = 5
@@ -56,7 +56,7 @@ def run_experiments() -> pd.DataFrame:
     for experiment in EXPERIMENTS:
         for step, beat in enumerate(experiment.beats()):
             found = against_standard(beat)
-            markers = {name: getattr(found, name) for name in MARKER_NAMES}
+            markers = {name: getattr(found, name) for name in FOUR_MARKERS}
             height_mv = max(beat.t_wave_mv, key=abs)
             rows.append({"experiment": experiment.name, "step": step, **markers, "ta_mv": height_mv})
     return pd.DataFrame(rows)
