@@ -32,3 +32,42 @@ class BeatSettings:
         high=40.0,
         published=True,
     )
+    refractory_ms: float = parameter(
+        275.0,
+        "Refractory time",
+        "No two beats lie closer than this.",
+        unit="ms",
+        low=150.0,
+        high=400.0,
+        published=True,
+    )
+    qrs_threshold: float = parameter(
+        0.3,
+        "QRS threshold",
+        "Share of the usual QRS that makes a beat. It is lower where a beat is due and higher in noise.",
+        low=0.1,
+        high=0.8,
+    )
+    shape_tolerance: float = parameter(
+        0.2,
+        "QRS shape tolerance",
+        "A beat further than this from the usual QRS is not normal: 0 is identical, 1 unrelated. "
+        "Early beats are allowed half as much.",
+        low=0.05,
+        high=1.0,
+    )
+    premature_pct: float = parameter(
+        15.0,
+        "Premature beat",
+        "In a regular rhythm, a beat that comes this much too early is not normal.",
+        unit="%",
+        low=5.0,
+        high=60.0,
+    )
+    noisy_ratio: float = parameter(
+        3.0,
+        "Noisy lead",
+        "A lead is noisy at a beat that differs from its neighbours this many times more than in quiet stretches.",
+        low=1.5,
+        high=50.0,
+    )
