@@ -29,6 +29,10 @@ class Fault(IntFlag):
     EXCLUDED = 16
 
 
+NO_SIGNAL = int(Fault.GAP | Fault.LEAD_OFF)
+"""The faults that leave nothing to mark."""
+
+
 class TClass(IntEnum):
     NONE = 0
     POSITIVE = 1

@@ -14,6 +14,21 @@ def _published_share(default: float, label: str, meaning: str) -> Any:
 class MarkSettings:
     """Wave limits"""
 
+    average_span_s: float = parameter(
+        15.0,
+        "Average beat",
+        "Robust preset: marks are anchored to the average of the like beats within this time.",
+        unit="s",
+        low=5.0,
+        high=60.0,
+    )
+    flat_t_share: float = parameter(
+        0.008,
+        "Smallest T wave",
+        "Robust preset: a T wave below this share of its lead's QRS height is flat, and gets no marks.",
+        low=0.0,
+        high=0.2,
+    )
     multilead_others: int = parameter(
         2,
         "Agreeing leads",

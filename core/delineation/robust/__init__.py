@@ -1,0 +1,1 @@
+"""The robust preset: marks are set on running average beats, with the other leads, then fitted to each beat."""
