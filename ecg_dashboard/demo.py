@@ -7,7 +7,7 @@ from ecg_dashboard.workspace import Case, Workspace
 if TYPE_CHECKING:
     from core.simulation import SimulatedCase
 
-SEEDS = {"LAD": 1, "RCA": 2, "LCX": 3}
+SEEDS = {"LAD": 0, "RCA": 2, "LCX": 3}
 
 
 def add_demo_cases(workspace: Workspace) -> list[Case]:

@@ -11,7 +11,7 @@ from core.simulation.patient import draw_patient
 
 # Taken in turn, so that even three patients cover every artery; nine have about STAFF III's shares.
 _ARTERY_ORDER = ("LAD", "RCA", "LCX", "RCA", "LAD", "RCA", "LCX", "LAD", "RCA")
-_COLLATERAL_SHARE = 0.18
+_COLLATERAL_SHARE = 0.12
 _PRIOR_MI_SHARE = 0.35
 
 
@@ -49,7 +49,7 @@ def simulate_patient(
     old_infarct = ARTERIES[rng.integers(len(ARTERIES))] if rng.random() < _PRIOR_MI_SHARE else None
     patient = replace(draw_patient(own_seed), old_infarct=old_infarct)
     # Collateral vessels spare some patients almost all ischemia.
-    severity = rng.uniform(0, 0.2) if rng.random() < _COLLATERAL_SHARE else rng.lognormal(-0.15, 0.45)
+    severity = rng.uniform(0, 0.2) if rng.random() < _COLLATERAL_SHARE else rng.lognormal(0, 0.4)
     noise, drawn_occlusion_s = rng.lognormal(0.1, 0.35), 5.0 * rng.integers(20, 61)
     case = simulate_case(
         artery,

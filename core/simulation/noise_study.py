@@ -1,21 +1,23 @@
 """How much noise the four whole-T markers stand, on beats of known variation made from one T wave."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 from scipy.interpolate import CubicSpline
 
-from core.arrays import FloatArray, IntArray
+from core.arrays import FloatArray
 from core.errors import InputError
+from core.markers.lead import POINTS
+from core.markers.tpe import overlays
+from core.markers.whole_t import aligned, whole_t_markers
 from core.results import Analysis
 from core.settings import Settings
 from core.simulation.beat import FOUR_MARKERS, standard_beat, t_band
 from core.simulation.case import check_range, check_seed
-from core.warping import measures
 from core.warping.mean import mean_waves
 from core.warping.sampling import rows_at
-from core.warping.solve import optimal_warps
 
 BEATS = 300
 REPEATS = 50
@@ -29,7 +31,6 @@ _ADDED_MV, _SCALING, _WARP_MS = 0.15, 0.15, 15.0
 # In a shorter wave the published warp would make time run backwards.
 _SHORTEST_MS = 140
 _MARGIN_MS = 150
-_POINTS = 65
 
 
 def model_t_wave() -> FloatArray:
@@ -106,23 +107,13 @@ def varied_beats(t_wave_mv: FloatArray, shortest: float, longest: float) -> tupl
 def markers_against_mean(beats_mv: FloatArray, lengths_ms: FloatArray) -> FloatArray:
     """Filter, cut at the known limits and compare with the mean warped wave: FOUR_MARKERS x beats."""
     settings = Settings()
-    waves = rows_at(t_band(beats_mv), _MARGIN_MS + np.outer(lengths_ms, np.linspace(0, 1, _POINTS)))
-    members: IntArray = np.arange(len(waves))
-    mean = mean_waves(waves, lengths_ms, members, np.array([0, len(waves)]), settings.reversal_share)
-    reference, time_ms = mean.wave[0], np.linspace(0, mean.duration[0], _POINTS)
-    fraction = optimal_warps(reference, waves, settings.reversal_share, _POINTS)
-    shift = [measures.best_shift(reference, w, d / mean.duration[0])[0] for w, d in zip(waves, lengths_ms)]
-    gamma_ms = fraction * lengths_ms[:, None] + np.array(shift)[:, None] * time_ms[1]
-    warped = rows_at(waves, fraction * (_POINTS - 1))
-    line = measures.along(measures.least_absolute_lines(gamma_ms), _POINTS)
-    return np.array(
-        [
-            measures.warping_ms(gamma_ms, time_ms),
-            measures.amplitude_pct(reference, warped),
-            measures.warping_ms(gamma_ms, line),
-            measures.nonlinear_amplitude_pct(reference, warped),
-        ]
-    )
+    waves = rows_at(t_band(beats_mv), _MARGIN_MS + np.outer(lengths_ms, np.linspace(0, 1, POINTS)))
+    mean = mean_waves(waves, lengths_ms, np.arange(BEATS), np.array([0, BEATS]), settings.reversal_share)
+    # The same code that compares a recording's windows with its reference, here the mean in row 0.
+    rows = replace(mean, wave=np.vstack([mean.wave, waves]), duration=np.append(mean.duration, lengths_ms))
+    compared = aligned(overlays(np.zeros(BEATS + 1), rows, np.ones(BEATS + 1, bool), 0, settings))
+    markers = whole_t_markers(compared)
+    return np.array([markers[marker.column][1:] for marker in FOUR_MARKERS.values()])
 
 
 def _at_1_khz(time_ms: FloatArray, wave_mv: FloatArray) -> FloatArray:

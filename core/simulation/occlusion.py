@@ -12,9 +12,9 @@ from core.simulation.geometry import ventricles
 
 # Centre and radius, in mm, of what each artery feeds beyond its middle segment.
 _TERRITORIES = {
-    "LAD": ((-10.0, 26.0, 42.0), 34.0),
+    "LAD": ((-10.0, 24.0, 45.0), 34.0),
     "RCA": ((-14.0, -32.0, 24.0), 38.0),
-    "LCX": ((30.0, -14.0, 18.0), 35.0),
+    "LCX": ((27.0, -16.0, 3.0), 42.0),
 }
 _SEGMENT_SIZES = {"proximal": 1.12, "mid": 1.0, "distal": 0.82}
 ARTERIES = tuple(_TERRITORIES)
@@ -25,12 +25,12 @@ _BORDER_MM = 5.0
 _INNER_SHARE = 0.35
 
 # At the centre of the territory, for a severity of 1.
-_SHORTENING_MS = 20.0
-_PEAK_LOSS_MV = 2.5
-_RESTING_RISE_MV = 5.0
+_SHORTENING_MS = 18.0
+_PEAK_LOSS_MV = 3.0
+_RESTING_RISE_MV = 6.0
 _DELAY_MS = 4.0
 _UPSTROKE_SLOWING = 0.2
-_DOWNSTROKE_SLOWING = 0.3
+_DOWNSTROKE_SLOWING = 0.45
 
 _RECOVERY_S = 18.0
 

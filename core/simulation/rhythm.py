@@ -57,7 +57,7 @@ def draw_rhythm(
     # Repolarization follows the rate with a lag, and autonomic tone of its own accord.
     forgetting = 1 / (_QT_MEMORY_S * CLOCK_HZ)
     remembered_s = patient.rr_s + lfilter([forgetting], [1, forgetting - 1], rr_s - patient.rr_s)
-    tone = 0.011 * patient.restlessness * drift(rng, clock_s, 0.003, 0.03)
+    tone = 0.015 * patient.restlessness * drift(rng, clock_s, 0.003, 0.03)
     stretch = ((0.85 * remembered_s + 0.15 * rr_s) / _STANDARD_RR_S) ** 0.45 * (1 + tone)
     jitter = 1 + 0.004 * rng.standard_normal(len(onset_s))
     return Rhythm(sinus_s, onset_s, ectopic, np.interp(onset_s, clock_s, stretch) * jitter)
