@@ -21,9 +21,10 @@ ecg.scrub = (() => {
       decodedFrames.set(frames, { times: unpack(frames.time_s, Float64Array), x, y });
     }
     const { times, x, y } = decodedFrames.get(frames);
-    const start = cursor.nearest(times, cursor.time) * frames.points;
+    const index = cursor.nearest(times, cursor.time);
+    const start = index * frames.points;
     const row = (values) => (values.length > frames.points ? values.subarray(start, start + frames.points) : values);
-    return { x: row(x), y: row(y) };
+    return { x: row(x), y: row(y), text: frames.texts?.[index] };
   }
 
   /** The points of a trace that moves with the cursor; null for any other trace. */
@@ -67,7 +68,13 @@ ecg.scrub = (() => {
       strokeDasharray: DASHES[trace.line?.dash] ?? "none",
       opacity: trace.opacity ?? 1,
     });
-    return () => path.setAttribute("d", outline(pointsOf(trace, plot), xAxis, yAxis));
+    const beside = { class: "cursor-value", x: box.x + box.width + 7, y: box.y + box.height / 2 };
+    const label = trace.meta.frames?.texts && add(layer, "text", beside);
+    return () => {
+      const points = pointsOf(trace, plot);
+      path.setAttribute("d", outline(points, xAxis, yAxis));
+      if (label) ecg.setText(label, points.text);
+    };
   }
 
   const positionOn = (plot, time) => (time - plot.layout.meta.cursor.origin_s) / plot.layout.meta.cursor.unit_s;

@@ -1,7 +1,7 @@
 // The ECG around the cursor, fetched in pieces that are kept, so that scrubbing seldom waits for the server.
 ecg.signalAround = (() => {
-  const PIECE_S = 60;
-  const MOST_PIECES = 60;
+  const PIECE_S = 300;
+  const MOST_PIECES = 30;
   const RETRY_MS = 5000;
   const pieces = new Map();
   let isFetching = false;

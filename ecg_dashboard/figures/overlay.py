@@ -136,17 +136,14 @@ def _joined(rows: FloatArray) -> FloatArray:
 
 
 def _colour_bar(colours: list[str], first: float, last: float, unit: str) -> dict[str, Any]:
-    bar = {
-        "thickness": 7,
-        "outlinewidth": 0,
-        "xpad": 2,
-        "ypad": 0,
-        "nticks": 5,
-        "tickfont": {"size": 10, "color": theme.MUTED},
-        "title": {"text": unit, "font": {"size": 10, "color": theme.MUTED}},
-    }
     scale = [[index / (len(colours) - 1), colour] for index, colour in enumerate(colours)]
-    marker = {"colorscale": scale, "cmin": first, "cmax": last, "color": [first], "colorbar": bar}
+    marker = {
+        "colorscale": scale,
+        "cmin": first,
+        "cmax": last,
+        "color": [first],
+        "colorbar": theme.colour_bar(unit),
+    }
     return {"type": "scatter", "mode": "markers", "x": [None], "y": [None], "marker": marker}
 
 

@@ -53,15 +53,18 @@ class TimeAxis:
         return {"cursor": {"origin_s": self.origin_s, "unit_s": self.unit_s, "leads": picks_lead}}
 
 
-def moving_trace(time_s: ArrayLike, x: ArrayLike, y: ArrayLike, **style: Any) -> dict[str, Any]:
+def moving_trace(
+    time_s: ArrayLike, x: ArrayLike, y: ArrayLike, *, texts: list[str] | None = None, **style: Any
+) -> dict[str, Any]:
     """A line that shows row i of `x` and `y` (frames x points) while the cursor is nearest to `time_s[i]`.
 
     A single row serves all frames. NaN breaks the line, and a lone point is a dot. `style` is that of a
     scatter trace: name, line (color, width, dash), fill="toself", fillcolor, xaxis, yaxis, showlegend.
+    `texts`, one for each frame, stand to the right of the trace's panel.
     """
     x, y = np.atleast_2d(np.asarray(x, dtype=float)), np.atleast_2d(np.asarray(y, dtype=float))
     frames = {"time_s": _packed(time_s, "<f8"), "points": x.shape[1], "x": _packed(x), "y": _packed(y)}
-    return _placeholder(_extent(x), _extent(y), {"frames": frames}, style)
+    return _placeholder(_extent(x), _extent(y), {"frames": frames | {"texts": texts}}, style)
 
 
 def moving_signal(url: str, span_s: float, **style: Any) -> dict[str, Any]:

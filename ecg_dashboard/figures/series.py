@@ -69,3 +69,16 @@ def summary_row(analysis: Analysis, lead: str, column: str) -> pd.Series | None:
     summary = analysis.summary
     rows = summary[(summary.lead == lead) & (summary.marker == column)]
     return rows.iloc[0] if len(rows) else None
+
+
+def why_missing(analysis: Analysis, lead: str, series: Series) -> str:
+    """Why a series has no value at all in a lead."""
+    window_s = analysis.settings.window_s
+    if analysis.beats.empty:
+        return "No beats were found"
+    if analysis.duration_s["study"] < window_s and (series.is_r or series.marker.series == "windows"):
+        return f"{series.label} needs windows of {window_s:g} s; this recording is shorter"
+    row = summary_row(analysis, lead, series.marker.column)
+    if series.is_r and row is not None and row.reason:
+        return f"No {series.label}: {row.reason.rstrip('.')}"
+    return f"{series.label} was not measured in {lead}"

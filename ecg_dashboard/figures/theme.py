@@ -82,10 +82,19 @@ def message_figure(text: str) -> Figure:
         "text": wrapped(text, 36),
         "showarrow": False,
         "font": {"color": MUTED},
-        **{"xref": "paper", "yref": "paper", "x": 0.5, "y": 0.5},
+        "xref": "paper",
+        "yref": "paper",
+        "x": 0.5,
+        "y": 0.5,
     }
     hidden = {"visible": False, "fixedrange": True}
     return figure([], annotations=[note], xaxis=hidden, yaxis=hidden, margin=dict.fromkeys("lrtb", 4))
+
+
+def colour_bar(unit: str) -> dict[str, Any]:
+    font = {"size": 10, "color": MUTED}
+    slim = {"thickness": 7, "outlinewidth": 0, "x": 1, "xpad": 6, "ypad": 0, "nticks": 5}
+    return slim | {"tickfont": font, "title": {"text": unit, "font": font}}
 
 
 def translucent(colour: str, opacity: float) -> str:

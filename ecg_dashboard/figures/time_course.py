@@ -10,7 +10,7 @@ from core.arrays import FloatArray
 from core.results import Analysis
 from ecg_dashboard.figures import theme
 from ecg_dashboard.figures.scrub import TimeAxis, moving_trace
-from ecg_dashboard.figures.series import SERIES, Series, lead_rows, summary_row
+from ecg_dashboard.figures.series import SERIES, Series, lead_rows, number, summary_row, why_missing
 from ecg_dashboard.figures.theme import Figure
 
 TIME_MARGIN = {"l": 62, "r": 58, "t": 24, "b": 36}
@@ -72,19 +72,6 @@ def occlusion_shapes(analysis: Analysis, opacity: float = 0.11) -> list[dict[str
     start, end = TimeAxis.of(analysis).position([analysis.inflation_s, end_s])
     shade = {"type": "rect", "x0": start, "x1": end, "yref": "paper", "y0": 0, "y1": 1, "layer": "below"}
     return [shade | {"fillcolor": theme.translucent(theme.OCCLUSION, opacity), "line": {"width": 0}}]
-
-
-def why_missing(analysis: Analysis, lead: str, series: Series) -> str:
-    """Why a series has no value at all in a lead."""
-    window_s = analysis.settings.window_s
-    if analysis.beats.empty:
-        return "No beats were found"
-    if analysis.duration_s["study"] < window_s and (series.is_r or series.marker.series == "windows"):
-        return f"{series.label} needs windows of {window_s:g} s; this recording is shorter"
-    row = summary_row(analysis, lead, series.marker.column)
-    if series.is_r and row is not None and row.reason:
-        return f"No {series.label}: {row.reason.rstrip('.')}"
-    return f"{series.label} was not measured in {lead}"
 
 
 def _measured_traces(
@@ -185,7 +172,8 @@ def _event_traces(analysis: Analysis, axis: TimeAxis, contrast_s: Sequence[float
 
 def _cursor_dot(axis: TimeAxis, windows: pd.DataFrame, series: Series) -> Trace:
     x, y = axis.position(windows.time_s)[:, None], _values(windows, series.column)[:, None]
-    return moving_trace(windows.time_s, x, y, line={"color": theme.STUDIED, "width": 8})
+    texts = [number(value, series.decimals) for value in y[:, 0]]
+    return moving_trace(windows.time_s, x, y, texts=texts, line={"color": theme.STUDIED, "width": 8})
 
 
 def _yaxis(series: Series, index: int, count: int, traces: list[Trace]) -> dict[str, Any]:

@@ -1,6 +1,7 @@
 """The bar above every case screen: which case, which lead, and the cursor."""
 
 import json
+from bisect import bisect_right
 from collections.abc import Sequence
 
 import numpy as np
@@ -8,6 +9,7 @@ from dash import html
 from dash.development.base_component import Component
 
 from core.results import Analysis
+from ecg_dashboard.findings import last_occluded_s
 from ecg_dashboard.pages import components as ui
 from ecg_dashboard.pages.screen import CaseView, Shell
 from ecg_dashboard.workspace import Case
@@ -65,12 +67,11 @@ def cursor_steps_s(analysis: Analysis) -> list[float]:
 
 
 def opening_time_s(analysis: Analysis) -> float:
-    """A case opens at its last window wholly within the occlusion, where the change is fully grown."""
+    """A case opens at its last window wholly within the occlusion."""
     steps_s = cursor_steps_s(analysis)
     if analysis.inflation_s is None:
         return steps_s[len(steps_s) // 2]
-    end_s = analysis.duration_s["study"] if analysis.deflation_s is None else analysis.deflation_s
-    inside = [time_s for time_s in steps_s if time_s <= end_s - analysis.settings.window_s / 2]
+    inside = steps_s[: bisect_right(steps_s, last_occluded_s(analysis))]
     return inside[-1] if inside else steps_s[0]
 
 

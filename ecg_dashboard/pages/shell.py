@@ -11,6 +11,8 @@ from dash import ClientsideFunction, Dash, Input, Output, State, dcc, html
 from dash.development.base_component import Component
 
 from core.errors import InputError
+from ecg_dashboard import environment, faults
+from ecg_dashboard.pages import analysis_panel
 from ecg_dashboard.pages import components as ui
 from ecg_dashboard.pages.case_bar import case_bar, case_state, cursor_controls, opening_time_s
 from ecg_dashboard.pages.screen import (
@@ -28,7 +30,6 @@ from ecg_dashboard.workspace import Case, Workspace
 
 _LOG = logging.getLogger(__name__)
 _NAMES = ("cases", "explore", "review", "qrs", "t_wave", "present", "cohort", "model")
-_UNEXPECTED = "Something went wrong on the server. Try again; the server's log has the details."
 
 
 def _optional(name: str) -> Any:
@@ -70,8 +71,7 @@ def install(app: Dash, workspace: Workspace) -> None:
         loop_leads = _screen_at(workspace, route["path"]).loop_leads
         return case_state(view, selectable_leads(view.analysis, loop_leads=loop_leads))
 
-    if panel := _optional("analysis_panel"):
-        panel.register(app, workspace)
+    analysis_panel.register(app, workspace)
     for screen in screens().values():
         screen.register(app, workspace)
 
@@ -79,14 +79,7 @@ def install(app: Dash, workspace: Workspace) -> None:
 def report_error(error: Exception) -> None:
     """Dash's `on_error`: a callback that fails leaves the page as it is and says why."""
     if not isinstance(error, ResultMissing):
-        notify(_explained(error), error=True)
-
-
-def _explained(error: Exception) -> str:
-    if isinstance(error, InputError):
-        return str(error)
-    _LOG.error("A page failed", exc_info=error)
-    return _UNEXPECTED
+        notify(faults.explain(error), error=True)
 
 
 def _frame(app: Dash) -> Component:
@@ -105,6 +98,9 @@ def _frame(app: Dash) -> Component:
         ui.icon_button("theme", "Light or dark", **ui.attributes(data_action="theme")),
         ui.icon_button("keys", "Keys (?)", **ui.attributes(data_action="keys")),
     ]
+    if environment.text(environment.PASSWORD):
+        log_out = html.Button("Log out", className="button quiet")
+        top_bar.append(html.Form(log_out, method="post", action=app.get_relative_path("/logout")))
     return html.Div(
         [
             html.Header(top_bar, className="top-bar"),
@@ -128,7 +124,7 @@ def _page(workspace: Workspace, path: str, query: Mapping[str, str], visit: str)
             else [_body(screen, Visit(workspace, query))]
         )
     except Exception as error:
-        parts = [_dead_end("This page cannot be shown", _explained(error))]
+        parts = [_dead_end("This page cannot be shown", faults.explain(error))]
     # A new id for each visit makes Dash build the page afresh, never patch the last case's.
     marks = ui.attributes(data_screen=path)
     return html.Div(parts, id=f"visit-{visit}", className="page", disable_n_clicks=True, **marks)
@@ -148,9 +144,8 @@ def _case_page(workspace: Workspace, screen: Screen, query: Mapping[str, str]) -
         return [_dead_end("No case yet", "Add a recording, or make the demo cases.")]
     analysis = workspace.result(case)
     if analysis is None:
-        panel = _optional("analysis_panel")
         waiting = html.Div(
-            panel.analysis_panel(workspace, case) if panel else "Not analyzed.",
+            analysis_panel.analysis_panel(workspace, case),
             className="screen waiting",
             **ui.attributes(data_waiting_case=case.id),
         )

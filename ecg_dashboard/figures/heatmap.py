@@ -1,0 +1,97 @@
+"""One marker in every lead over time."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from core.arrays import FloatArray
+from core.results import Analysis
+from core.signal.leads import PCA_LOOP, VCG_LOOP
+from ecg_dashboard.figures import theme
+from ecg_dashboard.figures.scrub import TimeAxis
+from ecg_dashboard.figures.series import SERIES, Series, why_missing
+from ecg_dashboard.figures.theme import Figure
+from ecg_dashboard.figures.time_course import TIME_MARGIN
+
+_TURNS_WITH_THE_LEAD = ("st_mv", "st_j_mv", "st_change_mv", "ta_mv")
+_MOST_CROSSES = 1500
+# The colours reach at least this far, so that a quiet recording stays pale.
+_SMALLEST_REACH = {"mV": 0.1, "ms": 5.0, "× SD": 10.0, "%": 10.0}
+
+
+def heatmap_figure(analysis: Analysis, column: str, *, follows_cursor: bool = True) -> Figure:
+    """`column` is a key of SERIES. A click moves the cursor and selects the lead."""
+    series, axis = SERIES[column], TimeAxis.of(analysis)
+    grid = _lead_by_time(analysis, column)
+    if grid.isna().all(axis=None):
+        return theme.message_figure(why_missing(analysis, analysis.leads[0], series))
+    leads = list(grid.index)
+    # Cabrera order runs smoothly through the frontal plane only with aVR turned over.
+    if column in _TURNS_WITH_THE_LEAD and "aVR" in leads:
+        grid.loc["aVR"] *= -1
+        grid = grid.rename(index={"aVR": "−aVR"})
+    values, x = grid.to_numpy(dtype=float), axis.position(grid.columns)
+    cells = {
+        "type": "heatmap",
+        "x0": x[0],
+        "dx": analysis.settings.step_s / axis.unit_s,
+        "z": values.round(series.decimals + 1),
+        "hoverongaps": False,
+        "hovertemplate": f"%{{y}}: %{{z:.{series.decimals}f}} {series.unit}<extra></extra>",
+        "colorbar": theme.colour_bar(series.unit),
+        **_colours(series, values),
+    }
+    lead_axis = {
+        "tickvals": list(range(len(leads))),
+        "ticktext": [theme.plain(name) for name in grid.index],
+        "tickfont": {"size": 10},
+        "range": [len(leads) - 0.5, -0.5],
+        "showgrid": False,
+        "fixedrange": True,
+        "automargin": False,
+    }
+    return theme.figure(
+        [cells, *_crosses(x, values)],
+        xaxis=axis.xaxis() | {"showgrid": False, "automargin": False},
+        yaxis=lead_axis,
+        shapes=_balloon_lines(analysis, axis),
+        margin=TIME_MARGIN | {"t": 4},
+        showlegend=False,
+        dragmode=False,
+        meta=axis.meta(picks_lead=leads) if follows_cursor else None,
+    )
+
+
+def _lead_by_time(analysis: Analysis, column: str) -> pd.DataFrame:
+    study = analysis.windows[analysis.windows.recording == "study"]
+    grid = study.pivot(index="lead", columns="time_s", values=column).astype(float)
+    loops = [lead for lead in (VCG_LOOP, PCA_LOOP) if lead in grid.index and grid.loc[lead].notna().any()]
+    return grid.reindex([*analysis.leads, *loops])
+
+
+def _colours(series: Series, values: FloatArray) -> dict[str, Any]:
+    """A few wild windows must not wash out the rest, so the scale ends at the 99th percentile."""
+    low, high = np.nanpercentile(values, [1, 99])
+    reach = max(abs(low), abs(high), _SMALLEST_REACH.get(series.unit, 0.0))
+    if series.column in _TURNS_WITH_THE_LEAD or low < 0:
+        return {"colorscale": theme.SIGNED_SCALE, "zmin": -reach, "zmax": reach}
+    if series.is_r or series.marker.series == "windows":
+        return {"colorscale": theme.MAGNITUDE_SCALE, "zmin": 0, "zmax": reach}
+    return {"colorscale": theme.MAGNITUDE_SCALE, "zmin": low, "zmax": max(high, low + 1)}
+
+
+def _crosses(x: FloatArray, values: FloatArray) -> list[dict[str, Any]]:
+    """Missing cells are crossed out, since an empty one looks much like "no change"."""
+    rows, columns = np.nonzero(np.isnan(values))
+    if not 0 < len(rows) <= _MOST_CROSSES:
+        return []
+    cross = {"symbol": "x-thin", "size": 3.5, "line": {"color": theme.AXIS, "width": 1}}
+    hover = {"hovertemplate": "%{y}: no value<extra></extra>"}
+    return [{"type": "scatter", "mode": "markers", "x": x[columns], "y": rows, "marker": cross, **hover}]
+
+
+def _balloon_lines(analysis: Analysis, axis: TimeAxis) -> list[dict[str, Any]]:
+    times_s = [time_s for time_s in (analysis.inflation_s, analysis.deflation_s) if time_s is not None]
+    line = {"type": "line", "yref": "paper", "y0": 0, "y1": 1, "line": {"color": theme.OCCLUSION, "width": 2}}
+    return [line | {"x0": x, "x1": x} for x in axis.position(times_s)]

@@ -1,0 +1,114 @@
+"""Present: a case for a meeting room. Large type, one sentence, and the occlusion played back."""
+
+import copy
+from enum import StrEnum
+from typing import Any
+
+from dash import Dash, Input, Output, html
+from dash.development.base_component import Component
+
+from core.results import Analysis
+from ecg_dashboard import findings
+from ecg_dashboard.figures.heatmap import heatmap_figure
+from ecg_dashboard.figures.overlay import overlay_figure
+from ecg_dashboard.figures.series import SERIES, lead_rows
+from ecg_dashboard.figures.theme import Figure
+from ecg_dashboard.figures.time_course import time_course_figure
+from ecg_dashboard.pages import components as ui
+from ecg_dashboard.pages.case_parts import ecg_at_cursor
+from ecg_dashboard.pages.screen import CaseView, Screen, Shell, open_view
+from ecg_dashboard.workspace import Workspace
+
+
+class Ids(StrEnum):
+    SENTENCE = "present-sentence"
+    NOW = "present-now"
+    ECG = "present-ecg"
+    OVERLAY = "present-overlay"
+    COURSE = "present-course"
+    HEATMAP = "present-heatmap"
+    HEATMAP_MARKER = "present-heatmap-marker"
+
+
+_ECG_SPAN_S = 4.0
+_LARGE_TYPE_PX = 14
+_LARGE_MARGIN = {"l": 76, "r": 66, "b": 44}
+
+
+def layout(view: CaseView) -> Component:
+    markers = {column: html.Span(ui.symbols(SERIES[column].label)) for column in ("d_w_ms", "st_change_mv")}
+    choice = ui.segmented(Ids.HEATMAP_MARKER, markers, "d_w_ms", "Marker in the heatmap")
+    play = "Play the recording" if view.analysis.inflation_s is None else "Play the occlusion"
+    buttons = [
+        ui.button([ui.icon("play"), play], kind="primary", **ui.attributes(data_action="replay")),
+        ui.button([ui.icon("expand"), "Full screen"], **ui.attributes(data_action="full-screen")),
+    ]
+    return html.Div(
+        [
+            html.Div(
+                [html.P(id=Ids.SENTENCE), html.Div(buttons, className="stack")], className="present-head"
+            ),
+            ui.figure_card("ECG", Ids.ECG),
+            ui.figure_card("The late T wave, against its shape at the start", Ids.OVERLAY),
+            ui.figure_card("Change in shape", Ids.COURSE, actions=[html.Span(id=Ids.NOW)]),
+            ui.figure_card("All leads", Ids.HEATMAP, actions=[choice]),
+        ],
+        className="present",
+    )
+
+
+def register(app: Dash, workspace: Workspace) -> None:
+    @app.callback(
+        Output(Ids.SENTENCE, "children"),
+        Output(Ids.NOW, "children"),
+        *(Output(plot, "figure") for plot in (Ids.ECG, Ids.OVERLAY, Ids.COURSE)),
+        Input(Shell.VIEW, "data"),
+    )
+    def show_lead(data: dict[str, Any]) -> tuple[Any, ...]:
+        view = open_view(workspace, data)
+        analysis, lead = view.analysis, view.lead
+        figures = (
+            ecg_at_cursor(view, findings.telling_leads(analysis, lead), _ECG_SPAN_S),
+            overlay_figure(analysis, lead),
+            time_course_figure(analysis, lead, ["d_w_ms"], contrast_s=view.contrast_s()),
+        )
+        return ui.symbols(findings.sentence(analysis, lead)), _now(analysis, lead), *map(_enlarged, figures)
+
+    @app.callback(
+        Output(Ids.HEATMAP, "figure"), Input(Shell.VIEW, "data"), Input(Ids.HEATMAP_MARKER, "value")
+    )
+    def show_heatmap(data: dict[str, Any], column: str) -> Figure:
+        return _enlarged(heatmap_figure(open_view(workspace, data).analysis, column))
+
+
+def _now(analysis: Analysis, lead: str) -> list[Any]:
+    windows = lead_rows(analysis.windows, lead)
+    parts: list[Any] = []
+    for series in (SERIES["d_w_ms"], SERIES["r_d"]):
+        if windows[series.column].notna().any():
+            texts = [series.text(value) for value in windows[series.column]]
+            parts += [ui.term(series.label, series.meaning), ui.readout(windows.time_s, texts)]
+    return parts
+
+
+def _enlarged(figure: Figure) -> Figure:
+    """With type and lines that carry to the back of a room."""
+    layout = figure["layout"]
+    defaults = (template := copy.deepcopy(layout["template"]))["layout"]
+    for font in (
+        defaults["legend"]["font"],
+        defaults["xaxis"]["tickfont"],
+        defaults["xaxis"]["title"]["font"],
+    ):
+        font["size"] = _LARGE_TYPE_PX
+    defaults["yaxis"] = defaults["xaxis"]
+    for trace in figure["data"]:
+        if "width" in trace.get("line", {}):
+            trace["line"] = trace["line"] | {"width": 1.4 * trace["line"]["width"]}
+    margin = layout.get("margin", {}) | _LARGE_MARGIN
+    if not layout.get("meta"):
+        margin["r"] = 16
+    return figure | {"layout": layout | {"template": template, "margin": margin}}
+
+
+SCREEN = Screen("/present", "Present", True, layout, register)
