@@ -60,13 +60,28 @@ class WindowSettings:
     fewest_beats: int = parameter(
         5, "Fewest beats", "A window with fewer good beats is missing.", low=2, high=50
     )
-    flat_t_mv: float = parameter(
-        0.02,
+    flat_t_pct: float = parameter(
+        1.5,
         "Flat T wave",
-        "A window whose T wave falls by less than this is missing.",
-        unit="mV",
+        "A window whose T wave falls by less than this share of the QRS height is missing.",
+        unit="%",
         low=0.0,
-        high=0.5,
+        high=20.0,
+    )
+    odd_shape_ratio: float = parameter(
+        3.0,
+        "Odd shape",
+        "The robust preset drops a beat this many times further from its window's average "
+        "than the typical beat.",
+        low=1.5,
+        high=100.0,
+    )
+    noisy_ratio: float = parameter(
+        2.5,
+        "Noisy window",
+        "Flags windows whose beats scatter this many times more than in the lead's quiet windows.",
+        low=1.2,
+        high=100.0,
     )
     reversal_share: float = parameter(
         0.05,

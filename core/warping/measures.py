@@ -26,7 +26,16 @@ def best_shift(reference: FloatArray, studied: FloatArray, studied_step: float) 
     top = correlation[1:-1].argmax() + 1
     before, peak, after = correlation[top - 1], correlation[top], correlation[top + 1]
     bend = before - 2 * peak + after
-    return top - count + (0.5 * (before - after) / bend if bend < 0 else 0.0), -correlation.min() > peak
+    shift = top - count + (0.5 * (before - after) / bend if bend < 0 else 0.0)
+    return shift, -correlation.min() > 1.001 * peak
+
+
+@kernel
+def best_shifts(reference: FloatArray, studied: FloatArray, studied_steps: FloatArray) -> FloatArray:
+    shifts = np.empty(len(studied))
+    for row in range(len(studied)):
+        shifts[row] = best_shift(reference, studied[row], studied_steps[row])[0]
+    return shifts
 
 
 @kernel

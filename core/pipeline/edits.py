@@ -1,0 +1,134 @@
+"""Apply a reviewer's corrections to beats and marks. One that no longer fits becomes a note."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from core.arrays import FloatArray, IntArray
+from core.corrections import AddBeat, Correction, ExcludeSpan, MoveMark, RelabelBeat, RemoveBeat, describe
+from core.delineation.results import BeatKind, Beats, Fault, TMissing
+from core.pipeline.records import Marks
+from core.pipeline.source import Source
+from core.results import Note
+from core.signal.prepared import WORK_RATE_HZ, Prepared
+
+_SAME_BEAT_S = 0.12
+# A beat is excluded if any of it, from its isoelectric level to its T end, may lie in the span.
+_BEAT_REACH_S = (0.1, 0.45)
+
+
+def with_edited_beats(beats: Beats, source: Source) -> Beats:
+    for correction in source.corrections_of(AddBeat, RemoveBeat, RelabelBeat):
+        beat = _nearest(beats.time_s, correction.beat_s)
+        if isinstance(correction, AddBeat):
+            if beat is None and 0 <= correction.beat_s < source.recording.duration_s:
+                beats = _with_beat(beats, _snapped_s(source.stored_leads, beats, correction.beat_s))
+            else:
+                note_unapplied(source, correction, "a beat is there already, or the recording is not")
+        elif beat is None:
+            note_unapplied(source, correction, "no beat is there")
+        elif isinstance(correction, RemoveBeat):
+            beats = Beats(
+                *(np.delete(values, beat, -1) for values in (beats.time_s, beats.kind, beats.faults))
+            )
+        else:
+            beats = replace(beats, kind=beats.kind.copy())
+            beats.kind[beat] = BeatKind.NORMAL if correction.normal else BeatKind.RELABELLED
+    return beats
+
+
+def with_excluded_spans(beats: Beats, leads: tuple[str, ...], spans: list[ExcludeSpan]) -> Beats:
+    faults = beats.faults.copy()
+    for span in spans:
+        within = (beats.time_s > span.start_s - _BEAT_REACH_S[1]) & (
+            beats.time_s < span.end_s + _BEAT_REACH_S[0]
+        )
+        rows = [row for row, lead in enumerate(leads) if span.lead in (None, lead)]
+        faults[np.ix_(rows, np.flatnonzero(within))] |= np.uint8(Fault.EXCLUDED)
+    return replace(beats, faults=faults)
+
+
+def with_moved_marks(marks: Marks, source: Source) -> Marks:
+    moves = source.corrections_of(MoveMark)
+    if not moves:
+        return marks
+    qrs, t_waves = (
+        replace(part, **{k: v.copy() for k, v in vars(part).items()}) for part in (marks.qrs, marks.t_waves)
+    )
+    for move in moves:
+        beat = _nearest(marks.beats.time_s, move.beat_s)
+        if beat is None or move.lead not in marks.leads:
+            note_unapplied(source, move, "no beat is there" if beat is None else "that lead is not analyzed")
+            continue
+        row = marks.leads.index(move.lead)
+        like = _like_beats(marks, move, row, beat)
+        if move.mark in ("qrs_on", "qrs_end"):
+            common_s, own_s = (
+                (qrs.multilead_on_s, qrs.on_s) if move.mark == "qrs_on" else (qrs.multilead_end_s, qrs.end_s)
+            )
+            _move(common_s, marks.beats.time_s, like, beat, move.to_s)
+            own_s[:, like] = common_s[like]
+        else:
+            mark_s = {"t_on": t_waves.on_s, "t_peak": t_waves.peak_s, "t_end": t_waves.end_s}[move.mark]
+            _move(mark_s[row], marks.beats.time_s, like, beat, move.to_s)
+            whole = like[np.isfinite(t_waves.peak_s[row, like] + t_waves.end_s[row, like])]
+            t_waves.missing[row, whole] = np.where(
+                np.isnan(t_waves.on_s[row, whole]), TMissing.NO_T_ONSET, TMissing.NOTHING
+            )
+    return replace(marks, qrs=qrs, t_waves=t_waves)
+
+
+def note_unapplied(source: Source, correction: Correction, because: str) -> None:
+    text = f"This correction has no effect, as {because}: {describe(correction)}"
+    source.notes.append(Note("correction_unapplied", text))
+
+
+def _nearest(time_s: FloatArray, wanted_s: float) -> int | None:
+    distance_s = np.abs(time_s - wanted_s)
+    return int(distance_s.argmin()) if distance_s.min(initial=np.inf) <= _SAME_BEAT_S else None
+
+
+def _like_beats(marks: Marks, move: MoveMark, row: int, beat: int) -> IntArray:
+    """The beat, and those in the span that are of its kind and, for a T mark, of its T class."""
+    start_s, end_s = move.span_s or (np.inf, np.inf)
+    like = (marks.beats.time_s >= start_s) & (marks.beats.time_s <= end_s)
+    like &= marks.beats.kind == marks.beats.kind[beat]
+    if move.mark.startswith("t_"):
+        like &= marks.t_waves.t_class[row] == marks.t_waves.t_class[row, beat]
+    like[beat] = True
+    return np.flatnonzero(like)
+
+
+def _move(mark_s: FloatArray, beat_s: FloatArray, like: IntArray, beat: int, to_s: float) -> None:
+    if np.isfinite(mark_s[beat]):
+        mark_s[like] += to_s - mark_s[beat]
+    else:
+        missing = like[np.isnan(mark_s[like])]
+        mark_s[missing] = beat_s[missing] + to_s - beat_s[beat]
+
+
+def _with_beat(beats: Beats, time_s: float) -> Beats:
+    at = int(np.searchsorted(beats.time_s, time_s))
+    neighbours = beats.faults[:, max(at - 1, 0) : at + 1]
+    faults = np.bitwise_and.reduce(neighbours, axis=1) if neighbours.size else 0
+    return Beats(
+        np.insert(beats.time_s, at, time_s),
+        np.insert(beats.kind, at, BeatKind.NORMAL),
+        np.insert(beats.faults, at, faults, 1),
+    )
+
+
+def _snapped_s(prepared: Prepared, beats: Beats, clicked_s: float) -> float:
+    """The instant near a click at which the signal best matches the nearest normal beats."""
+    normal_s = beats.time_s[beats.normal]
+    nearest_s = normal_s[np.argsort(np.abs(normal_s - clicked_s))[:10]]
+    if not len(nearest_s):
+        return clicked_s
+
+    def shapes(time_s: FloatArray) -> FloatArray:
+        samples = np.rint(time_s * WORK_RATE_HZ).astype(int)[:, None] + np.arange(-20, 21)
+        return np.diff(prepared.ecg_mv[:, samples.clip(0, prepared.ecg_mv.shape[1] - 1)])
+
+    tried_s = (round(clicked_s * WORK_RATE_HZ) + np.arange(-15, 16)) / WORK_RATE_HZ
+    match = np.einsum("lt,lkt->k", shapes(nearest_s).mean(axis=1), shapes(tried_s))
+    return float(np.clip(tried_s[match.argmax()], 0, prepared.duration_s))
