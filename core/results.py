@@ -30,6 +30,7 @@ class StCriterion:
     leads: tuple[str, ...]
     text: str
     """One sentence, with any assumption about age or sex, or why it cannot be judged."""
+    judged: bool = True
 
 
 @dataclass(frozen=True, eq=False)

@@ -84,7 +84,10 @@ def select_beats(windows: Windows, marks: LeadMarks, parts: Parts, settings: Set
 def _distances(
     waves: FloatArray, beat: IntArray, kept: BoolArray, first: IntArray, last: IntArray
 ) -> FloatArray:
-    """The SD of each kept wave's difference from its window's average, over the average's height."""
+    """Each kept wave's RMS distance from its window's average, over the average's height.
+
+    Gain and offset are fitted first: they do not change γ, and breathing and ischemia change them.
+    """
     points = waves.shape[1]
     distance, average = np.full(len(beat), np.nan), np.empty(points)
     for window in range(len(first)):
@@ -97,12 +100,16 @@ def _distances(
                     average[k] += waves[beat[entry], k]
         average /= max(count, 1)
         height = average.max() - average.min()
+        average -= average.mean()
+        power = (average * average).sum()
         for entry in range(first[window], last[window]):
             if kept[entry]:
-                total = squares = 0.0
+                total = squares = shared = 0.0
                 for k in range(points):
-                    difference = waves[beat[entry], k] - average[k]
-                    total += difference
-                    squares += difference * difference
-                distance[entry] = np.sqrt(max(squares / points - (total / points) ** 2, 0.0)) / height
+                    level = waves[beat[entry], k]
+                    total += level
+                    squares += level * level
+                    shared += level * average[k]
+                unexplained = squares - total * total / points - shared * shared / power
+                distance[entry] = np.sqrt(max(unexplained, 0.0) / points) / height
     return distance

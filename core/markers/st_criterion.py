@@ -29,7 +29,10 @@ def st_criterion(
     ]
     if not pairs:
         return StCriterion(
-            None, (), "The ST criterion cannot be judged: it needs two measured contiguous leads."
+            None,
+            (),
+            "The ST criterion cannot be judged: it needs two measured contiguous leads.",
+            judged=False,
         )
     v2_v3_mv, assumption = _v2_v3_limit(age_years, sex)
     raised = {
