@@ -1,0 +1,1 @@
+"""Signals saved as tables: delimited text, LabChart and PhysioNet exports, and spreadsheets."""

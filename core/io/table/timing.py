@@ -1,0 +1,88 @@
+"""From a time column: the step between samples, and where samples were dropped."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from core.arrays import FloatArray, IntArray
+
+_MOST_DROPS = 0.1
+"""Long steps that are commoner than this, and evenly spread, come from rounding."""
+_GUESSABLE_HZ = (100, 10_000)
+_UNITS_S = {"seconds": 1.0, "milliseconds": 1e-3, "microseconds": 1e-6, "nanoseconds": 1e-9}
+_FITTED_POINTS = 200_000
+
+
+@dataclass(frozen=True)
+class Grid:
+    step: float
+    """In the column's unit."""
+    precision: float
+    """How far off `step` may be, as a share of it."""
+    samples: IntArray | None
+    """The sample that each row holds; None if none were dropped."""
+
+
+def fit_grid(times: FloatArray) -> Grid | None:
+    """The even grid that rising times lie on, allowing for rounding and jitter. None if there is none."""
+    steps = np.diff(times)
+    if len(steps) == 0 or times[-1] == times[0]:
+        return None
+    step, error = _line(np.arange(len(times)), times)
+    typical = float(np.median(steps))
+    is_long = steps > 1.501 * typical
+    finest = float(steps.min(where=steps > 0, initial=math.inf))
+    is_rounded = error <= 0.6 * finest and (typical == 0 or is_long.mean() > _MOST_DROPS)
+    if typical > 0 and is_long.any() and not is_rounded:
+        gapped = _with_drops(times, steps, is_long)
+        if gapped and gapped[1] < error and gapped[1] <= 1.01 * gapped[0].step:
+            return gapped[0]
+    if error <= max(1.5 * step, 1.01 * finest):
+        return Grid(step, _precision(error, times), None)
+    return None
+
+
+def _with_drops(times: FloatArray, steps: FloatArray, is_long: np.ndarray) -> tuple[Grid, float] | None:
+    step = float(steps.mean(where=~is_long))
+    samples = np.zeros(len(times), np.int64)
+    for _ in range(3):  # a long gap needs a finer step than the first estimate
+        counts = np.round(steps[is_long] / step)
+        if counts.sum() > 2**52:
+            return None
+        samples[0], samples[1:] = 0, 1
+        samples[1:][is_long] = np.maximum(counts, 1)
+        np.cumsum(samples, out=samples)
+        step, error = _line(samples, times)
+    return Grid(step, _precision(error, times), samples), error
+
+
+def _line(samples: IntArray, times: FloatArray) -> tuple[float, float]:
+    """The slope of time over sample, and the largest distance from that line."""
+    every = len(times) // _FITTED_POINTS * 2 + 1
+    x, y = samples[::every].astype(np.float64), times[::every] - times[0]
+    slope = float(np.sum((x - x.mean()) * (y - y.mean())) / np.sum((x - x.mean()) ** 2))
+    distances = samples * -slope
+    distances += times
+    return slope, float(np.ptp(distances) / 2)
+
+
+def _precision(error: float, times: FloatArray) -> float:
+    return float(max(2 * error, 4 * np.spacing(abs(times[-1]))) / (times[-1] - times[0]) + 1e-12)
+
+
+def rate_hz(grid: Grid, unit_s: float) -> float:
+    """The simplest rate that the times allow: 360, not 360.0003."""
+    exact_hz = 1 / (grid.step * unit_s)
+    rounded = (float(round(exact_hz, digits)) for digits in range(-1, 9))
+    allowed = min(grid.precision, 2e-3) * exact_hz
+    return next((rate for rate in rounded if abs(rate - exact_hz) <= allowed), exact_hz)
+
+
+def only_possible_unit(grid: Grid) -> tuple[str, float] | None:
+    """The one unit that gives an ECG's rate. Steps of 1 may as well count samples."""
+    if math.isclose(grid.step, 1, rel_tol=1e-6):
+        return None
+    low_hz, high_hz = _GUESSABLE_HZ
+    fitting = (unit for unit in _UNITS_S.items() if low_hz <= round(1 / (grid.step * unit[1])) <= high_hz)
+    return next(fitting, None)
