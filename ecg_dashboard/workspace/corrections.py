@@ -6,7 +6,7 @@ so a killed server leaves all of it or none, and two tabs cannot overwrite each 
 
 import json
 import sqlite3
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from typing import TYPE_CHECKING, Literal, NamedTuple
@@ -18,6 +18,8 @@ if TYPE_CHECKING:
     from ecg_dashboard.workspace import Workspace
 
 Action = Literal["correct", "undo", "redo"]
+Check = Callable[[Sequence[Correction]], None]
+"""Gets the corrections that a change would leave in force, and may refuse it with an InputError."""
 
 
 @dataclass(frozen=True)
@@ -70,7 +72,7 @@ def next_redo(entries: Sequence[LogEntry]) -> int | None:
 
 
 def log(workspace: "Workspace", case_id: str) -> list[LogEntry]:
-    with workspace.transaction() as connection:
+    with workspace.reading() as connection:
         return _read(connection, case_id)
 
 
@@ -79,28 +81,29 @@ def active(workspace: "Workspace", case_id: str) -> tuple[Correction, ...]:
     return tuple(in_force(log(workspace, case_id)).values())
 
 
-def add(workspace: "Workspace", case_id: str, correction: Correction) -> int:
+def add(workspace: "Workspace", case_id: str, correction: Correction, check: Check | None = None) -> int:
     """Log a correction and return its number."""
     with workspace.transaction() as connection:
         _require_case(connection, case_id)
-        entry = LogEntry(len(_read(connection, case_id)) + 1, _now(), "correct", correction)
-        insert_entries(connection, case_id, [entry])
-    return entry.number
+        entries = _read(connection, case_id)
+        entries.append(LogEntry(len(entries) + 1, _now(), "correct", correction))
+        _store_last(connection, case_id, entries, check)
+    return len(entries)
 
 
-def undo(workspace: "Workspace", case_id: str, number: int) -> bool:
+def undo(workspace: "Workspace", case_id: str, number: int, check: Check | None = None) -> bool:
     """Undo one correction. False if it was undone already, say in another tab."""
-    return _turn(workspace, case_id, number, "undo")
+    return _turn(workspace, case_id, number, "undo", check)
 
 
-def redo(workspace: "Workspace", case_id: str, number: int) -> bool:
+def redo(workspace: "Workspace", case_id: str, number: int, check: Check | None = None) -> bool:
     """Put one undone correction back. False if it was in force already."""
-    return _turn(workspace, case_id, number, "redo")
+    return _turn(workspace, case_id, number, "redo", check)
 
 
 def reviewed(workspace: "Workspace", case_id: str) -> list[ReviewedWindow]:
     query = "SELECT recording, lead, time_ms FROM reviewed_windows WHERE case_id = ? ORDER BY 1, 2, 3"
-    with workspace.transaction() as connection:
+    with workspace.reading() as connection:
         rows = connection.execute(query, (case_id,)).fetchall()
     return [ReviewedWindow(recording, lead, time_ms / 1000) for recording, lead, time_ms in rows]
 
@@ -134,15 +137,24 @@ def insert_reviewed(connection: sqlite3.Connection, case_id: str, windows: Itera
     )
 
 
-def _turn(workspace: "Workspace", case_id: str, number: int, action: Action) -> bool:
+def _turn(workspace: "Workspace", case_id: str, number: int, action: Action, check: Check | None) -> bool:
     with workspace.transaction() as connection:
         entries = _read(connection, case_id)
         if not any(entry.number == number and entry.action == "correct" for entry in entries):
             raise InputError(f"This case has no correction numbered {number}. Reload the page.")
         if (number in in_force(entries)) == (action == "redo"):
             return False
-        insert_entries(connection, case_id, [LogEntry(len(entries) + 1, _now(), action, target=number)])
+        entries.append(LogEntry(len(entries) + 1, _now(), action, target=number))
+        _store_last(connection, case_id, entries, check)
     return True
+
+
+def _store_last(
+    connection: sqlite3.Connection, case_id: str, entries: Sequence[LogEntry], check: Check | None
+) -> None:
+    if check is not None:
+        check(list(in_force(entries).values()))
+    insert_entries(connection, case_id, entries[-1:])
 
 
 def _read(connection: sqlite3.Connection, case_id: str) -> list[LogEntry]:
