@@ -1,0 +1,1 @@
+"""Cohorts: getting a study's patients in, running them, and handing the results over."""

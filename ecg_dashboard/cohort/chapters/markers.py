@@ -1,0 +1,67 @@
+"""The markers compared, on PC1."""
+
+from core.markers.catalog import R_THRESHOLDS
+from ecg_dashboard.cohort.chapters.blocks import (
+    MISSING,
+    Block,
+    Listing,
+    Plot,
+    counted,
+    marker,
+    p_value,
+    share,
+    spread,
+)
+from ecg_dashboard.cohort.results import Results
+from ecg_dashboard.figures import cohort_lines, cohort_points
+
+
+def blocks(results: Results) -> list[Block]:
+    tables = results.tables
+    shares = tables["marker_shares"]
+    return [
+        Plot(
+            "r-by-marker",
+            "R of each marker",
+            "At deflation, on PC1.",
+            cohort_points.r_by_marker(tables["patient_markers"], results.case_ids),
+        ),
+        Plot(
+            "roc",
+            "Control against occlusion (ROC)",
+            "The control gets a sham inflation halfway. Both R then share one σ, length of time and reference rule.",
+            cohort_lines.roc(tables["roc_areas"], tables["roc_curves"]),
+        ),
+        Listing(
+            "Size of R",
+            "Shares come with exact 95 % intervals. p is Wilcoxon's signed-rank test of R against the patient's R_d.",
+            ["Marker", "n", "Median (quartiles)", *(f"R > {level}" for level in R_THRESHOLDS), "p (pairs)"],
+            [
+                [
+                    marker(row.marker),
+                    counted(row),
+                    spread(row.median, row.q1, row.q3),
+                    *map(share, shares[shares["marker"] == row.marker].itertuples()),
+                    f"{p_value(row.p)} ({row.n_pairs})" if row.n_pairs else MISSING,
+                ]
+                for row in tables["marker_sizes"].itertuples()
+            ],
+        ),
+        Plot(
+            "roc-of-each",
+            "ROC of every marker",
+            "The area under each curve, and n.",
+            cohort_lines.every_roc(tables["roc_areas"], tables["roc_curves"]),
+            wide=True,
+        ),
+        Listing(
+            "Area under the ROC curve",
+            "0.5 is chance. The interval resamples patients, and is left out where every draw gives the same area. "
+            "p is Wilcoxon's signed-rank test of occlusion against control.",
+            ["Marker", "n", "Area (95 % interval)", "p"],
+            [
+                [marker(row.marker), counted(row), spread(row.auc, row.auc_low, row.auc_high), p_value(row.p)]
+                for row in tables["roc_areas"].itertuples()
+            ],
+        ),
+    ]
