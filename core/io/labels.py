@@ -37,7 +37,7 @@ _OTHER_SIGNAL = re.compile(
     r"|resp\w*|breath\w*|\w*flow|thor\w*|abdo?\w*|nasal|snor\w*|pleth\w*|ppg|pulse|spo|sao|sp|o|co|etco|sat"
     r"|temp(erature?)?|humidity|eeg|emg|eog|eda|gsr|pcg|scg|icg|impedance|acc\w*|gyro\w*|position|activity"
     r"|hr|heart ?rate|rate|rr|bpm|quality|status|marker|marks?|trig\w*|events?|annotations?|labels?|sync"
-    r"|digital|battery|stim\w*|balloon|inflation|id|age|patient|subject)\b"
+    r"|digital|battery|stim\w*|balloon|inflation|id|age|patient|subject|time)\b"
 )
 _GENERIC = re.compile(
     r"(ch|chan|channel|kanal|canal|col|column|sig|signal|lead|data|val|values?|raw|amplitude|voltage|analog"

@@ -77,8 +77,8 @@ def _is_litter(path: Path, folder: Path) -> bool:
     return any(part.startswith((".", "__MACOSX", "~$")) for part in path.relative_to(folder).parts)
 
 
-def unpack(path: Path, folder: Path, limits: Limits) -> None:
-    """Unpack a zip into a folder, and nowhere else."""
+def unpack(path: Path, folder: Path, limits: Limits) -> list[Path]:
+    """Unpack a zip into a folder, and nowhere else. Gives the files in their order."""
     try:
         with zipfile.ZipFile(path) as archive:
             members = [member for member in archive.infolist() if not member.filename.endswith(("/", "\\"))]
@@ -93,6 +93,7 @@ def unpack(path: Path, folder: Path, limits: Limits) -> None:
                 target.parent.mkdir(parents=True, exist_ok=True)
                 with archive.open(member) as packed, target.open("xb") as unpacked:
                     shutil.copyfileobj(packed, unpacked)
+            return targets
     except (FileExistsError, NotADirectoryError):
         raise InputError(f"{path.name} holds two files of one name. Pack it again.") from None
     except NotImplementedError:

@@ -1,11 +1,13 @@
 """The one way in, for the page, the commands and the API."""
 
 import errno
+import hashlib
 import math
 import os
 from collections.abc import Callable
 from contextlib import ExitStack
 from dataclasses import dataclass, replace
+from functools import cached_property
 from pathlib import Path
 
 from core.errors import InputError
@@ -35,10 +37,20 @@ class Reading:
     recording: Recording
     format: str
     files: tuple[Path, ...]
-    """Every file that was read: the ones to checksum."""
+    """Every file that was read. A zip stands for what it holds."""
     channels: tuple[ChannelUse, ...]
     notes: tuple[str, ...]
     warnings: tuple[str, ...]
+
+    @cached_property
+    def checksums(self) -> dict[str, str]:
+        """The name of each file that was read -> its SHA-256."""
+        return {path.name: _sha256(path) for path in self.files}
+
+
+def _sha256(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
 
 
 def read_file(

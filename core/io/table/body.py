@@ -151,8 +151,8 @@ class Body:
         if None in numbers and column not in self.faults:
             row = numbers.index(None)
             self.faults[column] = InputError(
-                f"Line {self._next_line + row} of {self._name} has {quoted(cells[row])} in column {column + 1}, "
-                f"where a {'time' if column == self._axis else 'number'} belongs. Mend or empty that cell."
+                f"Line {self._next_line + row} of {self._name} has {quoted(cells[row])} in column "
+                f"{column + 1}, where a {'time' if is_clock else 'number'} belongs. Mend or empty that cell."
             )
         return np.array(numbers, np.float64)
 

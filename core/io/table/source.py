@@ -46,7 +46,7 @@ def open_text_table(path: Path, task: Task, name: str | None = None) -> Source:
     task.limits.check_channels(name, len(columns.signals))
     if not columns.signals:
         raise InputError(f"{name} has times but no ECG channel. Export the signal's columns too.")
-    body = Body(name, layout, columns, task.cleanup.enter_context(tempfile.TemporaryFile()))
+    body = Body(name, layout, columns, task.cleanup.enter_context(_temporary_path(task).open("w+b")))
     with open_text(path) as file:
         body.read(file, lambda: task.progress(file.buffer.tell() / path.stat().st_size))
     if body.n_rows < 2:
