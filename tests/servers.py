@@ -7,12 +7,14 @@ import socket
 import subprocess
 import sys
 import time
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import psutil
 import requests
 
+from ecg_dashboard import environment
+from ecg_dashboard.server import wsgi_servers
 from ecg_dashboard.server.startup import DEMO_MADE
 from ecg_dashboard.workspace import Workspace
 
@@ -106,6 +108,25 @@ class Server(Program):
         self.url, self.command[-1] = self.wait_for_output(r"(http://127\.0\.0\.1:(\d+)\S*)/ ").groups()
         requests.get(f"{self.url}/healthz", timeout=PATIENCE_S).raise_for_status()
         return self
+
+    @contextmanager
+    def full_disk(self, room_bytes=0):
+        """No file that the processes answering requests write can grow past `room_bytes`. Linux only."""
+        main = psutil.Process(self.process.pid)
+        expected = min(environment.cores(), wsgi_servers.MOST_PROCESSES)
+
+        def answering():
+            return [process for process in main.children() if process.cmdline() == main.cmdline()]
+
+        wait_until(lambda: len(answering()) == expected, "all of gunicorn's workers")
+        before = main.rlimit(psutil.RLIMIT_FSIZE)
+        for process in answering():
+            process.rlimit(psutil.RLIMIT_FSIZE, (room_bytes, before[1]))
+        try:
+            yield
+        finally:
+            for process in answering():
+                process.rlimit(psutil.RLIMIT_FSIZE, before)
 
     def restart(self):
         self.kill()

@@ -24,8 +24,10 @@ def assets_folder() -> Path:
 
 def create_app(workspace: Workspace) -> Dash:
     """The application; its `server` is the WSGI callable. Starts no process."""
+    from core.storage import engine_version
     from ecg_dashboard.pages import shell
 
+    engine_version()  # noted now, while the source on disk is what was loaded
     prefix = proxy.path_prefix()
     app = Dash(
         __name__,

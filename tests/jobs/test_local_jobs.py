@@ -1,5 +1,3 @@
-import resource
-
 import psutil
 import pytest
 
@@ -93,6 +91,13 @@ def test_a_failed_analysis_is_not_started_again_by_a_reload(workspace):
     assert jobs.analysis_job(workspace, case) == failed
 
 
+def test_a_worker_of_another_version_is_reported(workspace, monkeypatch):
+    monkeypatch.setattr("core.storage.engine_version", lambda: "newer")
+    assert (
+        "different versions" in ended(workspace, jobs.analysis_job(workspace, add_ptb_case(workspace))).error
+    )
+
+
 def test_an_analysis_whose_result_left_the_cache_runs_again(workspace):
     case = add_ptb_case(workspace)
     for _ in range(2):
@@ -127,7 +132,7 @@ def test_a_killed_job_takes_its_helpers_along(workspace, tmp_path):
 def test_a_disk_that_fills_during_an_analysis(workspace, tmp_path):
     case, gate = add_ptb_case(workspace, inflation_s=42), Gate.under(tmp_path)
     job = gate.submit(workspace, held_analysis, case)
-    gate.processes()[0].rlimit(resource.RLIMIT_FSIZE, (50_000, 50_000))
+    gate.processes()[0].rlimit(psutil.RLIMIT_FSIZE, (50_000, 50_000))
     gate.open()
     assert ended(workspace, job).error == faults.DISK_FULL
     assert workspace.result(case) is None and not list(workspace.root.rglob("*.partial"))
