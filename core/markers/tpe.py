@@ -14,7 +14,6 @@ from core.warping.mean import MeanWaves, mean_waves
 from core.warping.sampling import rows_at
 from core.warping.solve import optimal_warps
 
-SEARCH_POINTS = 129
 _BAND_POINTS = slice(2, None, 4)
 
 
@@ -62,7 +61,7 @@ def overlays(
     fraction = np.full(wave_mv.shape, np.nan)
     if reference is not None:
         fraction[present] = optimal_warps(
-            wave_mv[reference], wave_mv[present], settings.reversal_share, SEARCH_POINTS
+            wave_mv[reference], wave_mv[present], settings.reversal_share, POINTS
         )
         fraction[reference] = even_ms(1.0)
     return Overlays(

@@ -110,7 +110,7 @@ def _window_flags(
     if present.any():
         quiet = np.sort(selection.scatter[present])[present.sum() // 3]
         conditions["noisy"] |= present & (
-            selection.scatter > max(settings.noisy_ratio * quiet, _ALWAYS_QUIET)
+            selection.scatter > max(settings.noisy_window_ratio * quiet, _ALWAYS_QUIET)
         )
     conditions["no_t_wave"] = ~present & (selection.counts(Drop.NO_T_WAVE) >= notable)
     return quality.flags_where(conditions | {"flat_t": flat, "few_beats": ~present & ~flat})

@@ -76,7 +76,7 @@ class WindowSettings:
         low=1.5,
         high=100.0,
     )
-    noisy_ratio: float = parameter(
+    noisy_window_ratio: float = parameter(
         2.5,
         "Noisy window",
         "Flags windows whose beats scatter this many times more than in the lead's quiet windows.",

@@ -12,6 +12,8 @@ import numpy as np
 from core.arrays import FloatArray, IntArray, kernel
 
 _BATCH = 32
+_LANES = 32
+_TERMS = 3
 
 
 def srsf(waves: FloatArray) -> FloatArray:
@@ -52,40 +54,70 @@ def _search(reference: FloatArray, studied: FloatArray, moves: IntArray, overlap
     """`studied` is cells x waves, flattened, so that one vectorized loop serves all waves."""
     cells, steepest = len(reference), overlaps.shape[1]
     waves = len(studied) // cells
-    width = (cells + 1) * waves
-    weights = np.zeros((cells + 1, len(moves), steepest), np.float32)
+    # Rows are padded so that every loop runs over whole vectors and any move stays inside its array.
+    margin = max(steepest, _TERMS) * waves
+    width = margin + (cells + 1) * waves + _LANES
+    padded = np.zeros(width, np.float32)
+    padded[margin : margin + len(studied)] = studied
+    weights = np.zeros((cells + 1, len(moves), max(steepest, _TERMS)), np.float32)
     best = np.full((cells + 1) * width, -1e9, np.float32)
-    best[:waves] = 0
-    reached = np.empty(width, np.float32)
+    best[margin : margin + waves] = 0
+    row, reached = np.empty(width, np.float32), np.empty(width, np.float32)
     for i in range(1, cells + 1):
         lowest = max(-(-i // steepest), cells - (cells - i) * steepest)
         highest = min(i * steepest, cells + (i - cells) // steepest)
+        # Unsigned indices spare numba its check for negative ones, which blocks vectorizing.
+        size = np.uint64(-(-(highest - lowest + 1) * waves // _LANES) * _LANES)
+        start = margin + lowest * waves
+        for x in range(size):
+            row[x] = -1e9
         for move in range(len(moves)):
             a, b = moves[move, 0], moves[move, 1]
-            low = max(lowest, b)
-            if a > i or low > highest:
+            if a > i:
                 continue
-            # Unsigned indices spare numba its check for negative ones, which blocks vectorizing.
-            size = np.uint64((highest - low + 1) * waves)
-            source, target = (
-                np.uint64((i - a) * width + (low - b) * waves),
-                np.uint64(i * width + low * waves),
-            )
             for m in range(b):
-                weight = np.float32(0)
                 for k in range(a):
-                    weight += overlaps[move, m, k] * reference[i - 1 - k]
-                weights[i, move, m] = weight
-                cell = np.uint64((low - 1 - m) * waves)
-                if m == 0:
-                    for x in range(size):
-                        reached[x] = best[source + x] + weight * studied[cell + x]
-                else:
-                    for x in range(size):
-                        reached[x] += weight * studied[cell + x]
+                    weights[i, move, m] += overlaps[move, m, k] * reference[i - 1 - k]
+            source = np.uint64((i - a) * width + start - b * waves)
+            one, two, three = (
+                np.uint64(start - waves),
+                np.uint64(start - 2 * waves),
+                np.uint64(start - 3 * waves),
+            )
+            w1, w2, w3 = weights[i, move, 0], weights[i, move, 1], weights[i, move, 2]
+            if b <= _TERMS:
+                for x in range(size):
+                    score = (
+                        best[source + x]
+                        + w1 * padded[one + x]
+                        + w2 * padded[two + x]
+                        + w3 * padded[three + x]
+                    )
+                    row[x] = score if score > row[x] else row[x]
+                continue
             for x in range(size):
-                best[target + x] = reached[x] if reached[x] > best[target + x] else best[target + x]
+                reached[x] = (
+                    best[source + x] + w1 * padded[one + x] + w2 * padded[two + x] + w3 * padded[three + x]
+                )
+            for m in range(_TERMS, b):
+                weight, cell = weights[i, move, m], np.uint64(start - (m + 1) * waves)
+                for x in range(size):
+                    reached[x] += weight * padded[cell + x]
+            for x in range(size):
+                row[x] = reached[x] if reached[x] > row[x] else row[x]
+        target = np.uint64(i * width + start)
+        for x in range(np.uint64((highest - lowest + 1) * waves)):
+            best[target + x] = row[x]
+    return _traced(best[margin:], width, studied, moves, weights)
 
+
+@kernel
+def _traced(
+    best: FloatArray, width: int, studied: FloatArray, moves: IntArray, weights: FloatArray
+) -> FloatArray:
+    """Each wave's best path, followed back from the last corner."""
+    cells = len(weights) - 1
+    waves = len(studied) // cells
     gamma = np.zeros((waves, cells + 1))
     for wave in range(waves):
         i = j = cells

@@ -11,7 +11,7 @@ from core.errors import InputError
 from core.warping.dynamic import searched_warps, srsf
 from core.warping.exact import exact_means
 from core.warping.pair import checked_wave
-from core.warping.sampling import rows_at, smoothly_resampled
+from core.warping.sampling import resampled, rows_at, smoothly_resampled
 
 _SETTLED = 0.001
 _MOST_ROUNDS = 10
@@ -57,15 +57,19 @@ def mean_wave(waves: Sequence[ArrayLike], *, tolerance: float = 0.05, points: in
 
 def _iterated_mean(waves: FloatArray) -> tuple[FloatArray, FloatArray]:
     """Warp to the average SRSF and average again until the energy settles; then integrate q|q|."""
-    own_q = srsf(waves)
+    # Every other point serves the search: its steps average out over the waves.
+    coarse = np.ascontiguousarray(waves[:, ::2])
+    own_q = srsf(coarse)
     mean_q = own_q.mean(axis=0)
     energy = mean_q @ mean_q
     for _ in range(_MOST_ROUNDS):
         nodes = searched_warps(mean_q, own_q, _STEEPEST)
-        mean_q = srsf(rows_at(waves, nodes)).mean(axis=0)
+        mean_q = srsf(rows_at(coarse, nodes)).mean(axis=0)
         energy, before = mean_q @ mean_q, energy
         if energy - before <= _SETTLED * before:
             break
+    nodes = 2 * resampled(nodes, waves.shape[1])
+    mean_q = srsf(rows_at(waves, nodes)).mean(axis=0)
     return nodes, waves[:, 0].mean() + np.concatenate(([0], np.cumsum(mean_q * np.abs(mean_q))))
 
 

@@ -16,7 +16,7 @@ ALIGNMENTS = ("start", "center")
 SOLVERS = ("auto", "fdasrsf")
 
 _FINE_POINTS = 1025
-_SEARCH_POINTS = 513
+_SEARCH_POINTS = 385
 _REVERSAL = 0.002
 _BASELINE = 0.01
 
