@@ -15,16 +15,21 @@ ecg.scrub = (() => {
     return new Type(bytes.buffer);
   }
 
+  /** A function from a frame's number to its row. A single row serves all frames. */
+  function rowsOf({ points, values }) {
+    const all = unpack(values, Float32Array);
+    return (frame) => (all.length > points ? all.subarray(frame * points, (frame + 1) * points) : all);
+  }
+
   function frameAtCursor(frames) {
     if (!decodedFrames.has(frames)) {
-      const [x, y] = [unpack(frames.x, Float32Array), unpack(frames.y, Float32Array)];
-      decodedFrames.set(frames, { times: unpack(frames.time_s, Float64Array), x, y });
+      decodedFrames.set(frames, [unpack(frames.time_s, Float64Array), rowsOf(frames.x), rowsOf(frames.y)]);
     }
-    const { times, x, y } = decodedFrames.get(frames);
-    const index = cursor.nearest(times, cursor.time);
-    const start = index * frames.points;
-    const row = (values) => (values.length > frames.points ? values.subarray(start, start + frames.points) : values);
-    return { x: row(x), y: row(y), text: frames.texts?.[index] };
+    const [times, xRow, yRow] = decodedFrames.get(frames);
+    const frame = cursor.nearest(times, cursor.time);
+    const [x, y] = [xRow(frame), yRow(frame)];
+    const spread = () => y.map((_, i) => x[0] + ((x[1] - x[0]) * i) / (y.length - 1));
+    return { x: x.length < y.length ? spread() : x, y, text: frames.texts?.[frame] };
   }
 
   /** The points of a trace that moves with the cursor; null for any other trace. */

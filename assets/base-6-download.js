@@ -7,7 +7,7 @@
   function caption(plot) {
     const card = plot.closest(".figure-card");
     const time = document.querySelector(".cursor-time")?.textContent;
-    const moves = plot.data.some(({ meta }) => meta?.frames?.points > 1 || meta?.signal);
+    const moves = plot.data.some(({ meta }) => meta?.frames?.y.points > 1 || meta?.signal);
     const isSimulated = document.querySelector(".page .badge.simulated") !== null;
     const showsOneLead = time && !plot.layout.meta?.cursor?.leads;
     const parts = [card.querySelector("h2").innerText, showsOneLead && ecg.cursor.lead, moves && time];

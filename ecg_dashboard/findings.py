@@ -48,6 +48,9 @@ class StShift:
 
 
 def headlines(analysis: Analysis, lead: str) -> list[Headline]:
+    if not has_windows(analysis):
+        medians = (_median(analysis, lead, column) for column in ("rr_ms", "qt_ms", "tpe_ms", "st_mv"))
+        return [*medians, _quality(analysis, lead)]
     row = summary_row(analysis, lead, "d_w_ms")
     return [
         _r_d(analysis, lead, row),
@@ -56,6 +59,23 @@ def headlines(analysis: Analysis, lead: str) -> list[Headline]:
         _st_criterion(analysis),
         _quality(analysis, lead),
     ]
+
+
+def has_windows(analysis: Analysis) -> bool:
+    """False for a study shorter than one window, such as a ten-second ECG."""
+    return bool((analysis.windows.recording == "study").any())
+
+
+def beat_medians(analysis: Analysis) -> tuple[list[str], list[list[str]]]:
+    """Header and rows of a table: the median of the classic markers in each lead."""
+    shown = [SERIES[column] for column in ("st_j_mv", "st_mv", "ta_mv", "tw_ms", "tpe_ms", "qt_ms")]
+    rows = []
+    for lead in analysis.leads:
+        beats = lead_rows(analysis.beats, lead)
+        rows.append(
+            [lead, *(number(beats[series.column].dropna().median(), series.decimals) for series in shown)]
+        )
+    return ["Lead", *(f"{series.label} ({series.unit})" for series in shown)], rows
 
 
 def sentence(analysis: Analysis, lead: str = PC1) -> str:
@@ -150,16 +170,15 @@ def _t_wave_clause(analysis: Analysis, lead: str) -> str:
         is_short = analysis.duration_s["study"] < analysis.settings.window_s + 2 * analysis.settings.step_s
         cause = ", which needs a minute or more" if is_short else f" in {lead}"
         return f"the T wave's shape could not be followed{cause}"
-    trend = f"{'rose' if row.delta >= 0 else 'fell'} by {number(abs(row.delta), 1)} ms"
-    clause = f"the change in shape of the late T wave (d_w in {lead}) {trend}"
+    fitted = f"fitted d_w {number(row.delta, 1, signed=True)} ms in {lead}"
     if math.isfinite(row.r):
-        clause += f", {number(row.r, 1)} times its variation at rest"
+        clause = f"the late T wave changed shape by {number(row.r, 1)} times its variation at rest ({fitted})"
         if row.r > 2 and math.isfinite(row.time_to_r2_s):
-            clause += f", first passing twice that variation after {duration_text(row.time_to_r2_s)}"
+            clause += f", passing twice that variation after {duration_text(row.time_to_r2_s)}"
     else:
-        clause += ", with no resting variation to compare it with"
+        clause = f"the late T wave's change in shape ({fitted}) had no resting variation to be compared with"
     caveats = _caveats(analysis, lead, row)
-    return f"{clause} (but {' and '.join(caveats)})" if caveats else clause
+    return f"{clause}, but {' and '.join(caveats)}" if caveats else clause
 
 
 def _caveats(analysis: Analysis, lead: str, row: pd.Series) -> list[str]:
@@ -175,11 +194,11 @@ def _r_d(analysis: Analysis, lead: str, row: pd.Series | None) -> Headline:
         return Headline(label, MISSING, "This lead has QRS slopes only", meaning)
     if not math.isfinite(row.delta):
         return Headline(label, MISSING, "Too few windows were measured", meaning)
-    change = f"d_w {number(row.delta, 2, signed=True)} ms"
+    change = f"Fitted d_w {number(row.delta, 2, signed=True)} ms"
     if not math.isfinite(row.r):
         lack = "no control" if analysis.sigma_source == "none" else "no usable SD at rest"
         return Headline(label, MISSING, f"{change}; {lack}", f"{meaning} {row.reason}")
-    detail = f"{change}; SD at rest {number(row.sigma_control, 2)} ms"
+    detail = f"{change}; SD {number(row.sigma_control, 2)} ms"
     flags = flags_of(row.quality)
     value = number(row.r, 1) + (" (flagged)" if flags else "")
     return Headline(label, value, detail, " ".join([meaning, *(FLAGS[flag] for flag in flags)]))
@@ -225,6 +244,12 @@ def _st_criterion(analysis: Analysis) -> Headline:
     since_s = criterion.time_s - (analysis.inflation_s or 0)
     value = "Met from the start" if since_s <= 0 else f"Met at {duration_text(since_s)}"
     return Headline(label, value, f"In {', '.join(criterion.leads)}", meaning)
+
+
+def _median(analysis: Analysis, lead: str, column: str) -> Headline:
+    series, values = SERIES[column], lead_rows(analysis.beats, lead)[column].dropna()
+    detail = f"Median of {len(values)} beats" if len(values) else "Not measured"
+    return Headline(f"{series.label}, {lead}", series.text(values.median()), detail, series.meaning)
 
 
 def _quality(analysis: Analysis, lead: str) -> Headline:

@@ -16,6 +16,7 @@ from ecg_dashboard.figures.time_course import TIME_MARGIN
 
 _TURNS_WITH_THE_LEAD = ("st_mv", "st_j_mv", "st_change_mv", "ta_mv")
 _MOST_CROSSES = 1500
+_MOST_SEPARATE_CELLS = 20_000
 # The colours reach at least this far, so that a quiet recording stays pale.
 _SMALLEST_REACH = {"mV": 0.1, "ms": 5.0, "× SD": 10.0, "%": 10.0}
 
@@ -37,6 +38,8 @@ def heatmap_figure(analysis: Analysis, column: str, *, follows_cursor: bool = Tr
         "x0": x[0],
         "dx": analysis.settings.step_s / axis.unit_s,
         "z": values.round(series.decimals + 1),
+        # A gap also keeps the cells sharp in print, but makes plotly draw each one on its own.
+        "ygap": int(values.size < _MOST_SEPARATE_CELLS),
         "hoverongaps": False,
         "hovertemplate": f"%{{y}}: %{{z:.{series.decimals}f}} {series.unit}<extra></extra>",
         "colorbar": theme.colour_bar(series.unit),
@@ -48,12 +51,13 @@ def heatmap_figure(analysis: Analysis, column: str, *, follows_cursor: bool = Tr
         "tickfont": {"size": 10},
         "range": [len(leads) - 0.5, -0.5],
         "showgrid": False,
+        "ticks": "",
         "fixedrange": True,
         "automargin": False,
     }
     return theme.figure(
         [cells, *_crosses(x, values)],
-        xaxis=axis.xaxis() | {"showgrid": False, "automargin": False},
+        xaxis=axis.xaxis() | {"showgrid": False, "ticklen": 3, "automargin": False},
         yaxis=lead_axis,
         shapes=_balloon_lines(analysis, axis),
         margin=TIME_MARGIN | {"t": 4},

@@ -1,5 +1,6 @@
 """The mean warped waves at the cursor, the warp between them, and all of them as a fan."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -13,7 +14,9 @@ from ecg_dashboard.figures.theme import Figure
 
 _ORIGIN = {"tpe": "T peak", "whole_t": "T onset"}
 _FAN_COLOURS = 24
-MOST_FAN_WAVES = 240
+_MOST_FAN_WAVES = 240
+_MOST_VALUES = 200_000
+_FEWEST_INTERVALS = 16
 
 
 def overlay_figure(analysis: Analysis, lead: str, part: Part = "tpe", at_s: float | None = None) -> Figure:
@@ -24,14 +27,14 @@ def overlay_figure(analysis: Analysis, lead: str, part: Part = "tpe", at_s: floa
     reference_ms = _times_ms(waves)[waves.reference]
     reference = _line(reference_ms, waves.wave_mv[waves.reference], name="Reference")
     reference["line"] = {"color": theme.REFERENCE, "width": 3.5}
-    studied = {"name": "Studied", "line": {"color": theme.STUDIED, "width": 2.5}}
     warped = {"name": "Warped", "line": {"color": theme.WARPED, "width": 2, "dash": "dot"}}
     traces = [
         reference,
-        _at_cursor(waves, _times_ms(waves), waves.wave_mv, at_s, studied),
+        _studied(waves, at_s),
         _at_cursor(waves, reference_ms, waves.warped_mv, at_s, warped),
     ]
-    return _wave_figure(traces, f"Time from {_ORIGIN[part]} (ms)", "Amplitude (mV)")
+    corner = "right" if part == "tpe" else "left"
+    return _wave_figure(traces, f"Time from {_ORIGIN[part]} (ms)", "Amplitude (mV)", corner)
 
 
 def gamma_figure(analysis: Analysis, lead: str, part: Part = "tpe", at_s: float | None = None) -> Figure:
@@ -59,7 +62,7 @@ def gamma_figure(analysis: Analysis, lead: str, part: Part = "tpe", at_s: float 
     if part == "whole_t":
         fitted = {"name": "Fitted line", "line": {"color": theme.WARPED, "width": 1.5, "dash": "dash"}}
         traces.append(_at_cursor(waves, ends_ms, waves.line_ms, at_s, fitted))
-    return _wave_figure(traces, "Reference time (ms)", "Studied time (ms)")
+    return _wave_figure(traces, "Reference time (ms)", "Studied time (ms)", "left")
 
 
 def fan_figure(analysis: Analysis, lead: str, part: Part = "tpe", *, follows_cursor: bool = True) -> Figure:
@@ -69,7 +72,7 @@ def fan_figure(analysis: Analysis, lead: str, part: Part = "tpe", *, follows_cur
         return theme.message_figure(why_no_waves(analysis, lead))
     axis, times_ms = TimeAxis.of(analysis), _times_ms(waves)
     measured = np.flatnonzero(np.isfinite(waves.duration_ms))
-    shown = measured[:: -(-len(measured) // MOST_FAN_WAVES)]
+    shown = measured[:: -(-len(measured) // _MOST_FAN_WAVES)]
     position = axis.position(waves.time_s[shown])
     shade = np.rint((position - position[0]) / (np.ptp(position) or 1) * (_FAN_COLOURS - 1)).astype(int)
     colours = sample_colorscale("Viridis", np.linspace(0.2, 0.92, _FAN_COLOURS))
@@ -84,9 +87,8 @@ def fan_figure(analysis: Analysis, lead: str, part: Part = "tpe", *, follows_cur
     ]
     traces.append(_colour_bar(colours, position[0], position[-1], axis.unit))
     if follows_cursor:
-        style = {"name": "Studied", "line": {"color": theme.STUDIED, "width": 2.5}}
-        traces.append(_at_cursor(waves, times_ms, waves.wave_mv, None, style))
-    return _wave_figure(traces, f"Time from {_ORIGIN[part]} (ms)", "Amplitude (mV)", showlegend=False)
+        traces.append(_studied(waves, None))
+    return _wave_figure(traces, f"Time from {_ORIGIN[part]} (ms)", "Amplitude (mV)", None)
 
 
 def why_no_waves(analysis: Analysis, lead: str) -> str:
@@ -96,18 +98,31 @@ def why_no_waves(analysis: Analysis, lead: str) -> str:
     if analysis.duration_s["study"] < analysis.settings.window_s:
         return f"Comparing T waves needs at least one whole window of {analysis.settings.window_s:g} s."
     reasons = windows.reason[(windows.recording == "study") & (windows.lead == lead) & (windows.reason != "")]
-    cause = f": {reasons.mode().iloc[0].rstrip('.')}" if len(reasons) else ""
-    return f"No T waves could be compared in {lead}{cause}."
+    cause = f" Most often: {reasons.mode().iloc[0]}" if len(reasons) else ""
+    return f"No T waves could be compared in {lead}.{cause}"
 
 
 def _usable_waves(analysis: Analysis, lead: str, part: Part) -> Overlays | None:
     waves = analysis.waves.get(("study", lead, part))
-    return None if waves is None or waves.reference is None else waves
+    if waves is None or waves.reference is None:
+        return None
+    # Every window goes to the browser at once, so a day's waves keep only every few of their points.
+    intervals = waves.wave_mv.shape[1] - 1
+    wanted = min(waves.wave_mv.size / _MOST_VALUES, intervals / _FEWEST_INTERVALS)
+    stride = max(step for step in range(1, max(int(wanted), 1) + 1) if intervals % step == 0)
+    thinned = {name: getattr(waves, name)[:, ::stride] for name in ("wave_mv", "gamma_ms", "warped_mv")}
+    return replace(waves, **thinned)
 
 
 def _times_ms(waves: Overlays) -> FloatArray:
     fractions = np.linspace(0, 1, waves.wave_mv.shape[1])
     return waves.start_ms[:, None] + waves.duration_ms[:, None] * fractions
+
+
+def _studied(waves: Overlays, at_s: float | None) -> dict[str, Any]:
+    times_ms = _times_ms(waves) if at_s is not None else _times_ms(waves)[:, [0, -1]]
+    style = {"name": "Studied", "line": {"color": theme.STUDIED, "width": 2.5}}
+    return _at_cursor(waves, times_ms, waves.wave_mv, at_s, style)
 
 
 def _at_cursor(
@@ -147,12 +162,15 @@ def _colour_bar(colours: list[str], first: float, last: float, unit: str) -> dic
     return {"type": "scatter", "mode": "markers", "x": [None], "y": [None], "marker": marker}
 
 
-def _wave_figure(traces: list[dict[str, Any]], x_title: str, y_title: str, **layout: Any) -> Figure:
+def _wave_figure(traces: list[dict[str, Any]], x_title: str, y_title: str, corner: str | None) -> Figure:
+    """The legend stands in the top corner that the lines leave free."""
+    place = {"orientation": "v", "x": int(corner == "right"), "xanchor": corner, "yanchor": "top"}
     return theme.figure(
         traces,
         xaxis={"title": {"text": x_title}, "fixedrange": True},
         yaxis={"title": {"text": y_title}, "fixedrange": True},
-        legend={"itemclick": False, "itemdoubleclick": False, "traceorder": "normal"},
+        showlegend=corner is not None,
+        margin={"l": 44, "r": 10, "t": 6, "b": 34},
+        legend=place | {"itemclick": False, "itemdoubleclick": False, "traceorder": "normal"},
         dragmode=False,
-        **layout,
     )

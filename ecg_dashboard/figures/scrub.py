@@ -58,12 +58,13 @@ def moving_trace(
 ) -> dict[str, Any]:
     """A line that shows row i of `x` and `y` (frames x points) while the cursor is nearest to `time_s[i]`.
 
-    A single row serves all frames. NaN breaks the line, and a lone point is a dot. `style` is that of a
+    A single row serves all frames, and rows of two x values are spread evenly over the points.
+    NaN breaks the line, and a lone point is a dot. `style` is that of a
     scatter trace: name, line (color, width, dash), fill="toself", fillcolor, xaxis, yaxis, showlegend.
     `texts`, one for each frame, stand to the right of the trace's panel.
     """
     x, y = np.atleast_2d(np.asarray(x, dtype=float)), np.atleast_2d(np.asarray(y, dtype=float))
-    frames = {"time_s": _packed(time_s, "<f8"), "points": x.shape[1], "x": _packed(x), "y": _packed(y)}
+    frames = {"time_s": _packed(time_s, "<f8"), "x": _packed_rows(x), "y": _packed_rows(y)}
     return _placeholder(_extent(x), _extent(y), {"frames": frames | {"texts": texts}}, style)
 
 
@@ -86,5 +87,9 @@ def _extent(values: FloatArray) -> list[float | None]:
     return [float(known.min()), None, float(known.max())] if known.size else [None]
 
 
-def _packed(values: ArrayLike, dtype: str = "<f4") -> str:
+def _packed_rows(rows: FloatArray) -> dict[str, Any]:
+    return {"points": rows.shape[1], "values": _packed(rows, "<f4")}
+
+
+def _packed(values: ArrayLike, dtype: str) -> str:
     return base64.b64encode(np.ascontiguousarray(values, dtype=dtype).tobytes()).decode()

@@ -80,5 +80,5 @@ def why_missing(analysis: Analysis, lead: str, series: Series) -> str:
         return f"{series.label} needs windows of {window_s:g} s; this recording is shorter"
     row = summary_row(analysis, lead, series.marker.column)
     if series.is_r and row is not None and row.reason:
-        return f"No {series.label}: {row.reason.rstrip('.')}"
+        return f"No {series.label}. {row.reason}"
     return f"{series.label} was not measured in {lead}"

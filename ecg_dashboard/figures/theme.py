@@ -53,6 +53,8 @@ _AXIS_STYLE = {
     "zerolinecolor": AXIS,
     "zeroline": False,
     "automargin": True,
+    "tickcolor": AXIS,
+    "ticklabelstandoff": 2,
     "tickfont": {"size": 11, "color": MUTED},
     "title": {"font": {"size": 11, "color": MUTED}, "standoff": 6},
 }

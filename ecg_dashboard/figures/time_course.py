@@ -13,11 +13,12 @@ from ecg_dashboard.figures.scrub import TimeAxis, moving_trace
 from ecg_dashboard.figures.series import SERIES, Series, lead_rows, number, summary_row, why_missing
 from ecg_dashboard.figures.theme import Figure
 
-TIME_MARGIN = {"l": 62, "r": 58, "t": 24, "b": 36}
+TIME_MARGIN = {"l": 56, "r": 58, "t": 24, "b": 34}
 """Fixed, so that the time axes of figures above one another line up."""
-_PANEL_GAP = 0.045
+_PANEL_GAP = 0.035
 _R_LEVEL = 2
 _MOST_DOTS = 3000
+_NOWHERE = np.array([np.nan])
 # An axis spans at least this much, so that a quiet marker looks quiet.
 _SMALLEST_SPAN = {"mV": 0.1, "ms": 4.0, "× SD": 4.0, "%": 5.0, "µV/ms": 4.0}
 
@@ -46,8 +47,12 @@ def time_course_figure(
         measured = _measured_traces(axis, series, windows, beats, uncorrected)
         panel = [*_rest_traces(analysis, axis, lead, series), *measured] if measured else []
         layout[name.replace("y", "yaxis")] = _yaxis(series, index, len(columns), panel)
+        layout["annotations"].append(_panel_title(series, name))
+        layout["shapes"].append(_panel_floor(name))
         if not measured:
             layout["annotations"].append(_panel_note(why_missing(analysis, lead, series), name))
+            # Plotly drops an axis that has no trace.
+            panel.append(_scatter(_NOWHERE, _NOWHERE))
         elif follows_cursor and len(windows):
             panel.append(_cursor_dot(axis, windows, series))
         traces += [trace | {"yaxis": name} for trace in panel]
@@ -55,7 +60,15 @@ def time_course_figure(
     layout["yaxis99"] = {"range": [0, 1], "visible": False, "fixedrange": True, "domain": [0, 1]}
     return theme.figure(
         _one_legend_entry_each(traces),
-        xaxis=axis.xaxis() | {"anchor": "free", "position": 0, "showline": True, "automargin": False},
+        xaxis=axis.xaxis()
+        | {
+            "anchor": "free",
+            "position": 0,
+            "showgrid": False,
+            "ticks": "outside",
+            "ticklen": 3,
+            "automargin": False,
+        },
         legend={"itemclick": False, "itemdoubleclick": False, "traceorder": "normal"},
         margin=TIME_MARGIN,
         dragmode=False,
@@ -92,7 +105,7 @@ def _measured_traces(
         before = axis.position(uncorrected.time_s), _values(uncorrected, series.column)
         traces.append(_scatter(*before, name="Automatic", line=faint))
     hover = f"{theme.rich(series.label)} %{{y:.{series.decimals}f}} {series.unit}<extra></extra>"
-    line = {"color": theme.STUDIED, "width": 2}
+    line = {"color": theme.STUDIED, "width": 2 if len(x) < 300 else 1.2}
     traces.append(_scatter(x, y, line=line, hoverinfo=None, hovertemplate=hover, uid=series.column))
     # A line cannot show a window whose neighbours are both missing.
     known = np.pad(np.isfinite(y), 1)
@@ -120,7 +133,10 @@ def _beat_dots(axis: TimeAxis, series: Series, beats: pd.DataFrame) -> list[Trac
 def _window_marks(x: FloatArray, y: FloatArray, windows: pd.DataFrame, with_reference: bool) -> list[Trace]:
     traces = []
     flagged = (windows.quality != "ok").to_numpy() & np.isfinite(y)
-    if flagged.any():
+    if flagged.any() and len(x) > _MOST_DOTS:
+        line = {"color": theme.FLAGGED, "width": 2}
+        traces.append(_scatter(x, np.where(flagged, y, np.nan), line=line, name="Flagged"))
+    elif flagged.any():
         size = 6 if len(x) < 200 else 3
         ring = {"symbol": "circle-open", "color": theme.FLAGGED, "size": size, "line": {"width": 1.3}}
         traces.append(_scatter(x[flagged], y[flagged], mode="markers", marker=ring, name="Flagged"))
@@ -158,9 +174,8 @@ def _event_traces(analysis: Analysis, axis: TimeAxis, contrast_s: Sequence[float
     traces = []
     if analysis.inflation_s is not None:
         swatch = {"symbol": "square", "size": 12, "color": theme.translucent(theme.OCCLUSION, 0.3)}
-        nowhere = np.array([np.nan])
         traces.append(
-            _scatter(nowhere, nowhere, mode="markers", marker=swatch, name="Occlusion", legendrank=1)
+            _scatter(_NOWHERE, _NOWHERE, mode="markers", marker=swatch, name="Occlusion", legendrank=1)
         )
     if len(contrast_s):
         arrow = {"symbol": "triangle-up", "size": 9, "color": theme.CONTRAST}
@@ -180,10 +195,7 @@ def _yaxis(series: Series, index: int, count: int, traces: list[Trace]) -> dict[
     gap = _PANEL_GAP * min(1, 4 / count)
     height = (1 + gap) / count
     top = 1 - index * height
-    title = {"text": f"<b>{theme.rich(series.label)}</b><br>{series.unit}", "standoff": 4}
-    if len(series.label) > 10:
-        title["font"] = {"size": 9}
-    axis = {"domain": [max(0.0, top - height + gap), top], "title": title, "nticks": 4, "automargin": False}
+    axis = {"domain": [max(0.0, top - height + gap), top], "nticks": 4, "automargin": False}
     if not traces:
         return axis | {"range": [0, 1], "showticklabels": False, "showgrid": False, "fixedrange": True}
     return axis | {"range": _y_range(series, traces), "fixedrange": True}
@@ -203,6 +215,23 @@ def _y_range(series: Series, traces: list[Trace]) -> list[float]:
         top = max(high, span)
         return [-0.07 * top, 1.1 * top]
     return [(low + high) / 2 - 0.6 * span, (low + high) / 2 + 0.6 * span]
+
+
+def _panel_title(series: Series, yaxis: str) -> dict[str, Any]:
+    """Level and inside its panel: a stack of panels leaves no height for an upright title."""
+    place = {"xref": "paper", "x": 0, "yref": f"{yaxis} domain", "y": 1, "xanchor": "left", "yanchor": "top"}
+    look = {
+        "showarrow": False,
+        "font": {"size": 11},
+        "bgcolor": theme.translucent(theme.SURFACE, 0.7),
+        "borderpad": 0,
+    }
+    return place | look | {"xshift": 8, "text": f"<b>{theme.rich(series.label)}</b> ({series.unit})"}
+
+
+def _panel_floor(yaxis: str) -> dict[str, Any]:
+    ends = {"xref": "paper", "x0": 0, "x1": 1, "yref": f"{yaxis} domain", "y0": 0, "y1": 0}
+    return ends | {"type": "line", "layer": "below", "line": {"color": theme.AXIS, "width": 1}}
 
 
 def _panel_note(text: str, yaxis: str) -> dict[str, Any]:

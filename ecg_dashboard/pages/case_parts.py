@@ -1,10 +1,9 @@
-"""What Explore and Present share: headline figures, the ECG at the cursor, and its data route."""
+"""What Explore and Present share: the ECG at the cursor, and its data route."""
 
 from collections.abc import Sequence
 
 import numpy as np
 from dash import Dash
-from dash.development.base_component import Component
 from flask import Response, request
 
 from core.errors import InputError
@@ -12,17 +11,11 @@ from core.inspection import lead_signals
 from ecg_dashboard.figures import theme
 from ecg_dashboard.figures.strip import min_max_pairs, strip_figure
 from ecg_dashboard.figures.theme import Figure
-from ecg_dashboard.findings import Headline
-from ecg_dashboard.pages import components as ui
 from ecg_dashboard.pages.screen import CaseView, href
 from ecg_dashboard.workspace import Workspace
 
 SIGNAL_ROUTE = "/api/signal"
 _LONGEST_PIECE_S = 600
-
-
-def headline_stat(headline: Headline) -> Component:
-    return ui.stat(ui.term(headline.label, headline.meaning), headline.value, ui.symbols(headline.detail))
 
 
 def ecg_at_cursor(view: CaseView, leads: Sequence[str], span_s: float) -> Figure:

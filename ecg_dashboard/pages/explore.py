@@ -7,6 +7,7 @@ from typing import Any
 from dash import Dash, Input, Output, dcc, html
 from dash.development.base_component import Component
 
+from core.corrections import describe
 from core.results import Analysis
 from ecg_dashboard import findings
 from ecg_dashboard.figures.heatmap import heatmap_figure
@@ -15,7 +16,7 @@ from ecg_dashboard.figures.series import SERIES, lead_rows
 from ecg_dashboard.figures.theme import Figure
 from ecg_dashboard.figures.time_course import time_course_figure
 from ecg_dashboard.pages import components as ui
-from ecg_dashboard.pages.case_parts import ecg_at_cursor, headline_stat, register_signal_route
+from ecg_dashboard.pages.case_parts import ecg_at_cursor, register_signal_route
 from ecg_dashboard.pages.screen import CaseView, Screen, Shell, href, open_view
 from ecg_dashboard.workspace import Workspace
 
@@ -23,7 +24,7 @@ from ecg_dashboard.workspace import Workspace
 class Ids(StrEnum):
     GRID = "explore-grid"
     HEADLINES = "explore-headlines"
-    NOTES = "explore-notes"
+    WARNINGS = "explore-warnings"
     MARKERS = "explore-markers"
     HEATMAP_MARKER = "explore-heatmap-marker"
     WINDOW = "explore-window"
@@ -73,7 +74,7 @@ def layout(view: CaseView) -> Component:
     ]
     at_cursor = [
         html.Div([html.Div(id=Ids.WINDOW), review], className="card explore-window"),
-        ui.figure_card(ui.term("T peak to end", _OVERLAY), Ids.OVERLAY),
+        ui.figure_card(ui.term("T peak to end (MWTPE)", _OVERLAY), Ids.OVERLAY),
         ui.figure_card(ui.term("Time warp γ", _GAMMA), Ids.GAMMA),
         ui.figure_card(ui.term("All windows", _FAN), Ids.FAN),
         ui.figure_card("ECG", Ids.ECG),
@@ -84,11 +85,11 @@ def layout(view: CaseView) -> Component:
     ]
     return html.Div(
         [
-            html.Div(id=Ids.HEADLINES, className="stats"),
-            html.Div(id=Ids.NOTES),
-            html.Div(grid, id=Ids.GRID, disable_n_clicks=True),
+            html.Div(_headlines(view), id=Ids.HEADLINES, className="stats"),
+            html.Div(_warnings(view.analysis), id=Ids.WARNINGS),
+            html.Div(grid, id=Ids.GRID, style=_grid_sizes(view, _USUAL_COURSES), disable_n_clicks=True),
         ],
-        className="explore",
+        className="explore" if findings.has_windows(view.analysis) else "explore without-windows",
     )
 
 
@@ -97,7 +98,7 @@ def register(app: Dash, workspace: Workspace) -> None:
     view_input = Input(Shell.VIEW, "data")
 
     @app.callback(
-        *(Output(part, "children") for part in (Ids.HEADLINES, Ids.NOTES, Ids.WINDOW)),
+        *(Output(part, "children") for part in (Ids.HEADLINES, Ids.WARNINGS, Ids.WINDOW)),
         *(Output(plot, "figure") for plot in (Ids.OVERLAY, Ids.GAMMA, Ids.FAN, Ids.ECG)),
         view_input,
     )
@@ -105,11 +106,11 @@ def register(app: Dash, workspace: Workspace) -> None:
         view = open_view(workspace, data)
         analysis, lead = view.analysis, view.lead
         return (
-            [headline_stat(headline) for headline in findings.headlines(analysis, lead)],
-            _notes(view),
+            _headlines(view),
+            _warnings(analysis),
             _window_readouts(analysis, lead),
             *(draw(analysis, lead) for draw in (overlay_figure, gamma_figure, fan_figure)),
-            ecg_at_cursor(view, [lead], _ECG_SPAN_S),
+            ecg_at_cursor(view, [lead], _ECG_SPAN_S * (1 if findings.has_windows(analysis) else 2)),
         )
 
     @app.callback(
@@ -121,7 +122,7 @@ def register(app: Dash, workspace: Workspace) -> None:
         figure = time_course_figure(
             view.analysis, view.lead, columns, automatic=view.automatic(), contrast_s=view.contrast_s()
         )
-        return figure, {"--panels": str(len(columns)), "--leads": str(len(view.analysis.leads))}
+        return figure, _grid_sizes(view, columns)
 
     @app.callback(Output(Ids.HEATMAP, "figure"), view_input, Input(Ids.HEATMAP_MARKER, "value"))
     def show_heatmap(data: dict[str, Any], column: str) -> Figure:
@@ -132,11 +133,13 @@ def _marker_menu(analysis: Analysis) -> Component:
     """Each marker beside its R; the ST change, which has none, comes last."""
     ordered = sorted(SERIES.values(), key=lambda series: series.column == "st_change_mv")
     options: Any = [
-        {"value": series.column, "label": html.Span(ui.symbols(series.label), title=series.meaning)}
+        {
+            "value": series.column,
+            "label": html.Span(ui.symbols(series.label), **ui.attributes(data_tip=series.meaning)),
+        }
         for series in ordered
     ]
-    has_windows = not lead_rows(analysis.windows, analysis.leads[0]).empty
-    chosen = _USUAL_COURSES if has_windows else _COURSES_WITHOUT_WINDOWS
+    chosen = _USUAL_COURSES if findings.has_windows(analysis) else _COURSES_WITHOUT_WINDOWS
     return ui.menu("Markers", dcc.Checklist(options, chosen, id=Ids.MARKERS, **_KEPT_FOR_THE_TAB))
 
 
@@ -160,7 +163,10 @@ def _heatmap_menu() -> Component:
 def _window_readouts(analysis: Analysis, lead: str) -> list[Any]:
     windows = lead_rows(analysis.windows, lead)
     if windows.empty:
-        return [html.Span("This recording holds no whole window.", className="muted")]
+        return [
+            html.H2("Median of the beats"),
+            ui.table(*findings.beat_medians(analysis), "Median of the beats"),
+        ]
     shown = [
         "d_w_ms",
         "d_w_low_ms",
@@ -196,28 +202,36 @@ def _flags_text(window: Any) -> str:
     return ", ".join(flag.replace("_", " ") for flag in findings.flags_of(window.quality))
 
 
-def _notes(view: CaseView) -> Component:
-    """One line that shows the first warning, and opens to all notes and the meaning of each flag."""
+def _grid_sizes(view: CaseView, columns: list[str]) -> dict[str, str]:
+    return {"--panels": str(len(columns)), "--leads": str(len(view.analysis.leads))}
+
+
+def _headlines(view: CaseView) -> list[Component]:
+    stats = [
+        ui.stat(ui.term(headline.label, headline.meaning), headline.value, ui.symbols(headline.detail))
+        for headline in findings.headlines(view.analysis, view.lead)
+    ]
+    return [*stats, ui.menu("Notes", html.Ul([html.Li(ui.symbols(text)) for text in _notes(view)]))]
+
+
+def _notes(view: CaseView) -> list[str]:
+    """What is worth knowing but is no warning, and the meaning of each flag in this lead."""
     analysis = view.analysis
-    warnings = [note.text for note in analysis.notes if note.warning]
     flags = findings.flag_counts(lead_rows(analysis.windows, view.lead))
-    remarks = [
-        *([f"{len(analysis.corrections)} correction(s) applied."] if analysis.corrections else []),
+    return [
         analysis.st_criterion.text,
         *(note.text for note in analysis.notes if not note.warning),
         *(
-            f"Flag “{name.replace('_', ' ')}” on {count} of {view.lead}'s windows: {why}"
+            f"{name.replace('_', ' ').capitalize()}, in {count} of the windows: {why}"
             for name, count, why in flags
         ),
+        *(f"Corrected: {describe(correction)}" for correction in analysis.corrections),
     ]
-    first, *rest = warnings + remarks
-    more = [f"{len(warnings) - 1} more warning{'s' * (len(warnings) > 2)}"] * (len(warnings) > 1)
-    more = more or [f"{len(rest)} more note{'s' * (len(rest) > 1)}"] * bool(rest)
-    summary = html.Summary([html.Span(ui.symbols(first)), *map(html.B, more)])
-    body = html.Ul([html.Li(ui.symbols(text)) for text in rest])
-    return html.Details(
-        [summary, body], className=f"notice explore-notes {'warning' if warnings else 'info'}"
-    )
+
+
+def _warnings(analysis: Analysis) -> Component | None:
+    texts = [html.Span(ui.symbols(note.text)) for note in analysis.notes if note.warning]
+    return ui.notice(texts, "warning") if texts else None
 
 
 SCREEN = Screen("/explore", "Explore", True, layout, register, loop_leads=True)

@@ -32,7 +32,7 @@ class Ids(StrEnum):
 
 _ECG_SPAN_S = 4.0
 _LARGE_TYPE_PX = 14
-_LARGE_MARGIN = {"l": 76, "r": 66, "b": 44}
+_LARGE_MARGIN = {"l": 60, "r": 62, "b": 44}
 
 
 def layout(view: CaseView) -> Component:
@@ -105,6 +105,8 @@ def _enlarged(figure: Figure) -> Figure:
     for trace in figure["data"]:
         if "width" in trace.get("line", {}):
             trace["line"] = trace["line"] | {"width": 1.4 * trace["line"]["width"]}
+    for note in layout.get("annotations", []):
+        note["font"] = note["font"] | {"size": _LARGE_TYPE_PX}
     margin = layout.get("margin", {}) | _LARGE_MARGIN
     if not layout.get("meta"):
         margin["r"] = 16

@@ -63,6 +63,8 @@ def _findings(analysis: Analysis, provenance: Mapping[str, Any]) -> Blocks:
 
 
 def _lead_table(analysis: Analysis) -> Blocks:
+    if not findings.has_windows(analysis):
+        return ["The median of the beats.", report.table(*findings.beat_medians(analysis))]
     times = [f"time_to_r{level}_s" for level in R_THRESHOLDS]
     rows = [
         [

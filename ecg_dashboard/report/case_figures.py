@@ -31,7 +31,7 @@ def course_blocks(analysis: Analysis, study: Recording) -> list[Markup]:
         f"{SERIES[column].label}: {SERIES[column].marker.meaning}" for column in columns if column != "r_d"
     )
     caption = f"In PC1, the combination of all leads that shows the T wave best. {meanings}"
-    return [report.figure(figure, caption, 70 + 95 * len(columns))]
+    return [report.figure(figure, caption, 70 + 110 * len(columns))]
 
 
 def wave_blocks(analysis: Analysis, study: Recording) -> list[Markup]:
