@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 
 from core.arrays import FloatArray
+from core.dominant_window import DominantWindow
 from core.markers.dominant_t import DominantWaves
-from core.markers.dominant_t_window import DominantWindow
 from core.markers.wings import WINGS_RATE_HZ
 from core.signal.prepared import WORK_RATE_HZ
 from ecg_dashboard.figures import theme

@@ -15,7 +15,7 @@ from ecg_dashboard.pages.screen import CaseView, Shell, open_view
 from ecg_dashboard.workspace import Workspace
 
 if TYPE_CHECKING:
-    from core.markers.dominant_t_window import DominantWindow
+    from core.dominant_window import DominantWindow
 
 TITLE = "Dominant T wave"
 LEAD_IN = "Grey: the single leads of the beat at the cursor. Orange: their mean, each weighted by its area."
@@ -48,7 +48,7 @@ def register(app: Dash, workspace: Workspace) -> None:
         Input("t-wave-ends", "id"),
     )
     def show_beat(data: dict[str, Any], time_s: float, _: str) -> list[Any]:
-        from core.markers.dominant_t_window import dominant_window
+        from core.dominant_window import dominant_window
         from ecg_dashboard.figures.t_wave_dominant import dominant_figure
 
         view = open_view(workspace, data)

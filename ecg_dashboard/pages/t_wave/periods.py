@@ -18,7 +18,7 @@ from ecg_dashboard.pages.table_download import csv_download
 from ecg_dashboard.workspace import Workspace
 
 if TYPE_CHECKING:
-    from core.markers.periods import PeriodComparison
+    from core.periods import PeriodComparison
 
 TITLE = "Compare periods"
 LEAD_IN = "Drag across the time axis once for each period, such as supine, tilted and supine again."
@@ -144,7 +144,7 @@ def _periods(chosen: Any, view: CaseView) -> Periods:
 
 
 def _compare(chosen: Any, view: CaseView) -> "PeriodComparison":
-    from core.markers.periods import compare_periods
+    from core.periods import compare_periods
 
     return compare_periods(view.study(), _periods(chosen, view), lead=view.lead, analysis=view.analysis)
 
