@@ -116,7 +116,6 @@ window.ecg = (() => {
     followChoice();
   };
   followChoice();
-  document.documentElement.lang = "en";
 
   /** Listens to "cursor" or "theme" for as long as `owner` is in the page. */
   function on(name, owner, listener) {

@@ -2,7 +2,7 @@
 // The paper is measured in mm. Zoom sets the pixels per mm in both directions, so squares stay square.
 ecg.review = (() => {
   const GUTTER_PX = 54;
-  const HEAD_PX = 22;
+  const HEAD_PX = 32;
   const LOWEST_ROW_PX = 28;
   const ROW_MM = 14;
   // In rows. PC1 comes first and is the tallest lead.

@@ -9,7 +9,7 @@ if TYPE_CHECKING:
     from core.errors import InputError
     from core.io import read_recording
     from core.markers.dominant_t import dominant_t
-    from core.markers.periods import compare_periods
+    from core.periods import compare_periods
     from core.recording import Event, Recording
     from core.results import Analysis
     from core.settings import Settings
@@ -40,7 +40,7 @@ _MODULES = {
     "Settings": "core.settings",
     "Warp": "core.warping.pair",
     "analyze": "core.analysis",
-    "compare_periods": "core.markers.periods",
+    "compare_periods": "core.periods",
     "delineate": "core.delineation.table",
     "dominant_t": "core.markers.dominant_t",
     "read_recording": "core.io",

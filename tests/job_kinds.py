@@ -76,3 +76,15 @@ class Gate:
 
     def open(self):
         self.path.touch()
+
+
+def held_cohort(workspace, params, progress):
+    """A real cohort run that waits at its gate after the first patient."""
+    from ecg_dashboard.cohort.run import run_cohort
+
+    def report(stage, fraction):
+        progress(stage, fraction)
+        if fraction > 0:
+            Gate(params["gate"]).stop_here()
+
+    run_cohort(workspace, params["cohort"], report, processes=0)

@@ -71,7 +71,7 @@ class Program:
     def family(self):
         """The process and all that it started."""
         with suppress(psutil.NoSuchProcess):
-            if self.process.poll() is None:
+            if self.process and self.process.poll() is None:
                 parent = psutil.Process(self.process.pid)
                 return [parent, *parent.children(recursive=True)]
         return []
@@ -83,7 +83,8 @@ class Program:
             for process in family:
                 with suppress(psutil.NoSuchProcess):
                     process.send_signal(ending)
-        self.process.wait()
+        if self.process:
+            self.process.wait()
         wait_until(lambda: not any(map(is_running, family)), "the killed processes to end")
 
 

@@ -11,7 +11,7 @@ from core.markers.catalog import R_THRESHOLDS
 def marker_sizes(pool: Pool) -> pd.DataFrame:
     """R at deflation, and Wilcoxon's test of each marker's R against the same patient's R_d."""
     r_d, rows = pool.on_pc1(D_W)["r"], []
-    for marker in pool.pc1_markers():
+    for marker in pool.pc1_markers:
         r = pool.on_pc1(marker)["r"]
         test = statistics.wilcoxon([] if marker == D_W else r - r_d)
         rows.append(
@@ -23,7 +23,7 @@ def marker_sizes(pool: Pool) -> pd.DataFrame:
 
 
 def marker_shares(pool: Pool) -> pd.DataFrame:
-    by_marker = {marker: pool.on_pc1(marker)["r"] for marker in pool.pc1_markers()}
+    by_marker = {marker: pool.on_pc1(marker)["r"] for marker in pool.pc1_markers}
     return pd.DataFrame(
         {"marker": marker} | counted_over(r, threshold, len(pool))
         for marker, r in by_marker.items()
@@ -34,7 +34,7 @@ def marker_shares(pool: Pool) -> pd.DataFrame:
 def times_to_threshold(pool: Pool) -> pd.DataFrame:
     """Seconds from inflation until R first passes each threshold, among those whose R ever does."""
     rows = []
-    for marker in pool.pc1_markers():
+    for marker in pool.pc1_markers:
         summary = pool.on_pc1(marker)
         for threshold, column in TIME_COLUMNS.items():
             times_s = summary[column]
@@ -51,7 +51,7 @@ def times_to_threshold(pool: Pool) -> pd.DataFrame:
 def roc(pool: Pool) -> tuple[pd.DataFrame, pd.DataFrame]:
     """The areas and the curves of control against occlusion, from the R of `core.cohort.matched`."""
     areas, points = [], []
-    for marker in pool.pc1_markers():
+    for marker in pool.pc1_markers:
         pairs = pool["matched"][pool["matched"]["marker"] == marker]
         curve = statistics.paired_roc(pairs["r_control"], pairs["r_occlusion"])
         test = statistics.wilcoxon(pairs["r_occlusion"] - pairs["r_control"])

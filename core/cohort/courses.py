@@ -1,8 +1,11 @@
 """Means over time and over leads. At each time, only patients whose artery is still occluded count."""
 
+from collections.abc import Iterator
+
 import numpy as np
 import pandas as pd
 
+from core.arrays import FloatArray
 from core.cohort import statistics
 from core.cohort.pool import D_W, TIME_TOLERANCE_S, Pool
 from core.cohort.prevalence import COUNT_COLUMNS, counted_over
@@ -38,7 +41,7 @@ def r_course(pool: Pool) -> pd.DataFrame:
     """Mean R of each marker on PC1."""
     by_time = _occluded(pool).groupby("time_s")
     parts = []
-    for marker in pool.pc1_markers():
+    for marker in pool.pc1_markers:
         course = by_time[MARKERS[marker].r_column].agg(n="count", mean="mean", sd="std", median="median")
         course = course.reset_index()
         course.insert(0, "marker", marker)
@@ -51,7 +54,7 @@ def share_by_minute(pool: Pool) -> pd.DataFrame:
     """The share of patients whose R on PC1 is over each threshold at whole minutes."""
     occluded, rows = _occluded(pool), []
     counts = still_occluded(pool["case"], 60.0 * pd.Series(MINUTES))
-    for marker in pool.pc1_markers():
+    for marker in pool.pc1_markers:
         for minute, count in zip(MINUTES, counts, strict=True):
             r = occluded.loc[occluded["time_s"] == 60 * minute, MARKERS[marker].r_column]
             rows += [
@@ -62,14 +65,10 @@ def share_by_minute(pool: Pool) -> pd.DataFrame:
 
 
 def lead_shares(pool: Pool) -> pd.DataFrame:
-    summary = pool["summary"]
-    d_w = summary[summary["marker"] == D_W]
-    leads = display_order(list(d_w["lead"].unique()))
+    d_w = pool["summary"][pool["summary"]["marker"] == D_W]
     found = [
-        {"artery": artery, "lead": lead}
-        | counted_over(rows.loc[rows["lead"] == lead, "r"], threshold, listed)
-        for artery, rows, listed in pool.by_artery(d_w)
-        for lead in leads
+        {"artery": artery, "lead": lead} | counted_over(r, threshold, listed)
+        for artery, lead, r, listed in _by_artery_and_lead(pool, d_w, "r")
         for threshold in PROFILE_THRESHOLDS
     ]
     return pd.DataFrame(found, columns=["artery", "lead", *COUNT_COLUMNS])
@@ -77,12 +76,20 @@ def lead_shares(pool: Pool) -> pd.DataFrame:
 
 def lead_largest(pool: Pool) -> pd.DataFrame:
     """Mean and SD over patients of the largest d_w that each lead reaches during the occlusion."""
-    leads, found = display_order(list(pool["largest"]["lead"].unique())), []
-    for artery, rows, listed in pool.by_artery(pool["largest"]):
-        for lead in leads:
-            values = rows.loc[rows["lead"] == lead, "largest_d_w_ms"]
-            found.append([artery, lead, values.count(), listed - values.count(), values.mean(), values.std()])
+    found = []
+    for artery, lead, values, listed in _by_artery_and_lead(pool, pool["largest"], "largest_d_w_ms"):
+        spread = statistics.describe(values)
+        found.append([artery, lead, spread["n"], listed - spread["n"], spread["mean"], spread["sd"]])
     return pd.DataFrame(found, columns=["artery", "lead", "n", "n_missing", "mean_ms", "sd_ms"])
+
+
+def _by_artery_and_lead(
+    pool: Pool, table: pd.DataFrame, column: str
+) -> Iterator[tuple[str, str, FloatArray, int]]:
+    leads = display_order(list(table["lead"].unique()))
+    for artery, rows, listed in pool.by_artery(table):
+        names, values = rows["lead"].to_numpy(), rows[column].to_numpy()
+        yield from ((artery, lead, values[names == lead], listed) for lead in leads)
 
 
 def _occluded(pool: Pool) -> pd.DataFrame:

@@ -10,7 +10,7 @@ from core.cohort.pool import measure_table
 from core.cohort.series import Recorded
 from core.errors import InputError
 from core.markers.dominant_t import LEAD_SETS, LeadSet, MarkedBeats
-from core.markers.periods import CLASSIC, WARPING, compare_periods
+from core.periods import CLASSIC, WARPING, compare_periods
 from core.pipeline.inputs import with_leads
 from core.recording import Recording
 from core.results import Analysis

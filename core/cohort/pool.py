@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -94,11 +95,16 @@ class Pool:
 
     def on_pc1(self, marker: str) -> pd.DataFrame:
         """A marker's summary with a row for every listed patient, missing for those who failed."""
-        summary = self["summary"]
-        rows = summary[(summary["lead"] == PC1) & (summary["marker"] == marker)]
-        attributes = self.listed.drop(columns="reason")
-        return attributes.merge(rows.drop(columns="artery"), on="id", how="left")
+        first = list(MARKERS).index(marker) * len(self)
+        return self._pc1_rows.iloc[first : first + len(self)].reset_index(drop=True)
 
+    @cached_property
+    def _pc1_rows(self) -> pd.DataFrame:
+        every = pd.DataFrame({"marker": list(MARKERS)}).merge(self.listed.drop(columns="reason"), how="cross")
+        found = self["summary"][self["summary"]["lead"] == PC1].drop(columns="artery")
+        return every.merge(found, on=["id", "marker"], how="left")
+
+    @cached_property
     def pc1_markers(self) -> list[str]:
         """The published markers, then every other for which someone has an R."""
         summary = self["summary"]

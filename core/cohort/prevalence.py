@@ -5,6 +5,7 @@ from itertools import combinations
 from typing import Any, NamedTuple
 
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from core.cohort import statistics
 from core.cohort.attributes import MAIN_ARTERIES, UNKNOWN
@@ -24,9 +25,10 @@ class Group(NamedTuple):
     """Groups of one family are compared with each other; empty for a group that is not compared."""
 
 
-def counted_over(values: pd.Series, threshold: float, listed: int) -> dict[str, Any]:
+def counted_over(values: ArrayLike, threshold: float, listed: int) -> dict[str, Any]:
     """The share of known values over a threshold, and how many of the listed patients it leaves out."""
-    n, count = int(values.count()), int((values > threshold).sum())
+    known = statistics.known(values)
+    n, count = len(known), int((known > threshold).sum())
     counts = {"threshold": threshold, "count": count, "n": n, "n_missing": listed - n}
     return counts | statistics.share(count, n)
 

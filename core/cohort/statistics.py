@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import stats
+from scipy import special, stats
 
 from core.arrays import FloatArray
 
@@ -50,8 +50,8 @@ def share(count: int, n: int) -> dict[str, float]:
     if n == 0:
         return dict.fromkeys(("pct", "pct_low", "pct_high"), math.nan)
     tail = (1 - CONFIDENCE) / 2
-    low = stats.beta.ppf(tail, count, n - count + 1) if count else 0.0
-    high = stats.beta.ppf(1 - tail, count + 1, n - count) if count < n else 1.0
+    low = special.betaincinv(count, n - count + 1, tail) if count else 0.0
+    high = special.betaincinv(count + 1, n - count, 1 - tail) if count < n else 1.0
     return {"pct": 100 * count / n, "pct_low": 100 * float(low), "pct_high": 100 * float(high)}
 
 

@@ -158,10 +158,14 @@ def _learn(
 ) -> None:
     beat = np.empty_like(template)
     _slopes(ecg, aligned + _PULL * min(max(peak - aligned, -2.0), 2.0), beat)
+    most = np.float32(1e-30)
     for lead in range(len(beat)):
-        if trust[lead] > 0 or share == 1:
-            for k in range(_WIDTH):
-                template[lead, k] += np.float32(share) * (beat[lead, k] - template[lead, k])
+        most = max(most, trust[lead])
+    for lead in range(len(beat)):
+        # A lead keeps its template through a bad spell, and so matches again at once.
+        rate = np.float32(1 if share == 1 else share * min(20 * trust[lead] / most, 1) ** 2)
+        for k in range(_WIDTH):
+            template[lead, k] += rate * (beat[lead, k] - template[lead, k])
 
 
 @kernel

@@ -27,7 +27,8 @@ def find_beats(recording: Recording, prepared: Prepared, settings: Settings) -> 
     dropouts = find_dropouts(recording)
     energy = qrs_energy(prepared, dropouts)
     peak_s, contrast = _pick(prepared, energy, dropouts, settings)
-    while len(peak_s):
+    # Filters may stir up peaks at the very ends, which mean nothing without beats between them.
+    while np.any(np.minimum(peak_s, recording.duration_s - peak_s) > 2 * _EDGE_S):
         levels = LeadLevels.at(energy, peak_s)
         faults = signal_faults(dropouts, levels, peak_s)
         shapes = Shapes(prepared.ecg_mv, peak_s, levels.trust(faults))

@@ -13,7 +13,7 @@ _GAP, _CLIPPED, _STUCK = int(Fault.GAP), int(Fault.CLIPPED), int(Fault.LEAD_OFF)
 _SHORTEST_GAP_S = 0.01
 """A line across anything shorter is as good as the signal."""
 _SHORTEST_STUCK_S = 2.0
-_SHORTEST_CLIP_S = 0.0075
+_SHORTEST_CLIP_S = 0.003
 _SHORTEST_SLOW_CLIP_S = 0.06
 _SURROUNDINGS_S = 1.2
 _PROOF_OF_RAIL = 3
@@ -91,21 +91,26 @@ def _faulty_runs(values: FloatArray, fs_hz: float) -> FloatArray:
 @kernel
 def _clip_evidence(values: FloatArray, first: int, end: int, fs_hz: float) -> int:
     """How far equal samples look like a cut-off extreme; -1 for a quiet stretch that rounding made level."""
-    level, flank = values[first], max(1, int(0.004 * fs_hz))
+    level, flank = values[first], max(1, int(0.002 * fs_hz))
     before, after = values[max(first - flank, 0)] - level, values[min(end + flank, len(values)) - 1] - level
     if not before * after > 0:
         return -1
     inward, reach = np.sign(before), int(_SURROUNDINGS_S * fs_hz)
-    depth, total, count = 0.0, 0.0, 0
+    depth, finest, total, count = 0.0, np.inf, 0.0, 0
     for away in range(1, reach):
         for k in (max(first - away, 0), min(end + away, len(values)) - 1):
             inside = inward * (values[k] - level)
             if inside < 0:
                 return -1
             if inside > 0:
-                depth, total, count = max(depth, inside), total + inside, count + 1
+                step = abs(values[k] - values[k - 1])
+                depth, finest = max(depth, inside), min(finest, step) if step > 0 else finest
+                total, count = total + inside, count + 1
     # The level baseline of a noise-free signal is an extreme too, but most samples lie near it.
     remoteness = total / count / depth
     if end - first >= _SHORTEST_SLOW_CLIP_S * fs_hz and remoteness > 0.35:
         return _PROOF_OF_RAIL
-    return int(min(abs(before), abs(after)) > 0.03 * depth) if remoteness > 0.15 else -1
+    # A rounded peak leaves its level gently, and a signal of repeated samples leaves it in further steps.
+    held = first > 1 and values[first - 1] == values[first - 2]
+    cornered = min(abs(before), abs(after)) > max(0.03 * depth, 3.5 * finest) and not held
+    return int(cornered) if remoteness > 0.15 else -1

@@ -8,8 +8,8 @@ from core.signal.prepared import WORK_RATE_HZ, Prepared
 from core.signal.vcg import available_leads
 
 # In samples at the work rate: the median beat, and its parts.
-_BEAT = np.arange(-70, 25)
-_P_WAVE, _QRS = slice(5, 55), slice(55, None)
+_BEAT = np.arange(-70, 90)
+_P_WAVE, _QRS, _T_WAVE = slice(5, 55), slice(55, 95), slice(100, None)
 _MOST_BEATS = 100
 _FLAT_SHARE = 0.04
 _ADVICE = "Check the limb leads; the chest leads are not affected."
@@ -29,8 +29,8 @@ def swap_warning(prepared: Prepared, beats: Beats) -> str | None:
         )
     left = next((beat[lead] for lead in ("V6", "V5", "X") if lead in beat and beat[lead].any()), None)
     p_i, p_ii = _p_wave(beat["I"], beat["II"])
-    inverted_i, inverted_ii = (_qrs_inverted(beat[lead], left) for lead in ("I", "II"))
-    if p_ii < -0.5 and inverted_ii:
+    inverted_i, inverted_ii = (_inverted(beat[lead], left) for lead in ("I", "II"))
+    if p_ii < -0.5 and inverted_ii and not (inverted_i and p_i < p_ii):
         return f"P wave and QRS are inverted in lead II, as when the right-arm and left-leg electrodes are swapped. {_ADVICE}"
     if p_i < -0.2 and inverted_i:
         return f"P wave and QRS are inverted in lead I, as when the two arm electrodes are swapped. {_ADVICE}"
@@ -39,7 +39,7 @@ def swap_warning(prepared: Prepared, beats: Beats) -> str | None:
 
 def _median_beat(prepared: Prepared, beats: Beats) -> dict[str, FloatArray]:
     """Of the first normal beats, in each stored or derived lead. Empty if there are too few."""
-    whole = (beats.time_s * WORK_RATE_HZ + _BEAT[0] >= 0) & (beats.time_s < prepared.duration_s - 0.1)
+    whole = (beats.time_s * WORK_RATE_HZ + _BEAT[0] >= 0) & (beats.time_s < prepared.duration_s - 0.4)
     chosen = np.flatnonzero(beats.normal & whole)[:_MOST_BEATS]
     if len(chosen) < 3:
         return {}
@@ -62,12 +62,18 @@ def _p_wave(lead_i: FloatArray, lead_ii: FloatArray) -> FloatArray:
     return vector / max(np.linalg.norm(vector), 1e-30)
 
 
-def _qrs_inverted(limb: FloatArray, left: FloatArray | None) -> bool:
-    """Mostly downward and, if a lead on the left of the chest is there, its mirror image."""
+def _inverted(limb: FloatArray, left: FloatArray | None) -> bool:
+    """A mostly downward QRS that, if a lead on the left of the chest is there, mirrors it."""
     qrs = limb[_QRS] - limb[_QRS][0]
     if left is None:
         return bool(-qrs.min() > 1.5 * qrs.max())
-    chest = left[_QRS] - left[_QRS][0]
-    return bool(
-        -qrs.min() > 0.8 * qrs.max() and qrs @ chest < -0.3 * np.linalg.norm(qrs) * np.linalg.norm(chest)
+    # Near a vertical axis the QRS of lead I is about even, and the T wave decides.
+    mirrored = (
+        _correlation(limb[_QRS], left[_QRS]) < -0.3 or _correlation(limb[_T_WAVE], left[_T_WAVE]) < -0.8
     )
+    return bool(-qrs.min() > 0.6 * qrs.max() and mirrored)
+
+
+def _correlation(one: FloatArray, other: FloatArray) -> float:
+    one, other = one - one.mean(), other - other.mean()
+    return float(one @ other / max(np.linalg.norm(one) * np.linalg.norm(other), 1e-30))

@@ -42,7 +42,8 @@ class LeadLevels:
 
     def trust(self, faults: IntArray) -> FloatArray:
         """Beats x leads: weights that favour clean leads with a large QRS."""
-        size = np.minimum(2 * self.usual_qrs_mv / np.quantile(self.usual_qrs_mv, 0.75, axis=0), 1)
+        typical = np.quantile(self.usual_qrs_mv, 0.5, axis=1, keepdims=True)
+        size = np.clip(2 * typical / np.quantile(typical, 0.75), 0.2, 1)
         weight = size / (self.background_mv / self.usual_qrs_mv + 0.1) ** 3
         weight[faults & Fault.CLIPPED != 0] *= 0.1
         weight[faults & (Fault.GAP | Fault.LEAD_OFF) != 0] = 0

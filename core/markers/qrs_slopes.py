@@ -41,6 +41,8 @@ class Complexes:
     """A recording's QRS complexes, to be cut out a few at a time."""
 
     recording: Recording
+    leads: tuple[str, ...]
+    """The stored leads that are used."""
     normal: BoolArray
     on_s: FloatArray
     end_s: FloatArray
@@ -58,17 +60,12 @@ class Complexes:
         first = int(np.searchsorted(measurable, beats[0]))
         start = max(first - _SPLINE_BEATS, 0)
         around = measurable[start : first + len(beats) + _SPLINE_BEATS]
-        segments = qrs_segments(
-            self.recording,
-            self.on_s[around],
-            self.isoelectric_s[around],
-            self.faults[:, around],
-            self.settings,
-        )
+        on_s, isoelectric_s, faults = self.on_s[around], self.isoelectric_s[around], self.faults[:, around]
+        segments = qrs_segments(self.recording, self.leads, on_s, isoelectric_s, faults, self.settings)
         return segments.only(slice(first - start, first - start + len(beats)))
 
     def loops(self) -> LoopLeads:
-        return loop_leads(self.recording.leads, self.faults[:, self.measurable()])
+        return loop_leads(self.leads, self.faults[:, self.measurable()])
 
     def loop_axes(self) -> dict[str, FloatArray]:
         """3 x stored leads for each loop, learned at the first beat in which its leads are clean."""
@@ -94,9 +91,8 @@ def measure_slopes(
     `weights` holds further leads as sums of the stored ones; `beats.faults` has rows for both.
     """
     stored = beats.faults[: len(recording.leads)]
-    complexes = Complexes(
-        recording, beats.normal, qrs.multilead_on_s, qrs.multilead_end_s, isoelectric_s, stored, settings
-    )
+    limits_s = (qrs.multilead_on_s, qrs.multilead_end_s, isoelectric_s)
+    complexes = Complexes(recording, tuple(recording.leads), beats.normal, *limits_s, stored, settings)
     axes = complexes.loop_axes()
     leads = (*recording.leads, *weights, *axes)
     found = _fit_all(complexes, weights, axes)

@@ -1,7 +1,6 @@
 """The mean warped peak-to-end wave (MWTPE) of each window, and its d_w against the reference."""
 
 from dataclasses import dataclass
-from functools import lru_cache
 
 import numpy as np
 
@@ -13,8 +12,6 @@ from core.settings import Settings
 from core.warping.mean import MeanWaves, mean_waves
 from core.warping.sampling import rows_at
 from core.warping.solve import optimal_warps
-
-_BAND_POINTS = slice(2, None, 4)
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,73 +76,6 @@ def overlays(
 def displacement_ms(waves: Overlays) -> FloatArray:
     """γ(t) - t for each window. d_w is the mean of its size; the sign of its mean is + for a wider wave."""
     return waves.gamma_ms - even_ms(np.nan if waves.reference is None else waves.duration_ms[waves.reference])
-
-
-def band_ms(means: WindowMeans, reference: int | None, settings: Settings) -> FloatArray:
-    """How far d_w may be off: the 95th percentile, over redrawn beats, of the mean shift of γ.
-
-    Both the window and the reference are redrawn. A shift of γ moves d_w by no more than its mean size,
-    so the band can reach 0, which percentiles of d_w itself never would.
-    """
-    if reference is None:
-        return np.full(len(means.offsets) - 1, np.nan)
-    draws = _draws(settings.seed, settings.resamples, int(np.diff(means.offsets).max()))
-    shifts = _redrawn_shifts(
-        means.mean.gamma[:, _BAND_POINTS].astype(np.float32), means.offsets, reference, draws
-    )
-    rank = int(np.ceil(0.95 * settings.resamples)) - 1
-    band = np.partition(shifts, rank, axis=1)[:, rank]
-    band[reference] = 0
-    return band
-
-
-@lru_cache(maxsize=16)
-def _draws(seed: int, resamples: int, most_beats: int) -> FloatArray:
-    """Beats first, so that a window's draws do not depend on how full the fullest window is."""
-    return np.random.default_rng(seed).random((most_beats, 2, resamples))
-
-
-@kernel
-def _redrawn_shifts(gamma: FloatArray, offsets: IntArray, reference: int, draws: FloatArray) -> FloatArray:
-    points, resamples = gamma.shape[1], draws.shape[2]
-    shifts = np.full((len(offsets) - 1, resamples), np.nan)
-    weights = np.zeros((len(draws) + 1, len(draws), resamples), np.float32)
-    weighed = np.zeros(len(draws) + 1, np.bool_)
-    of_reference, moved = np.zeros((points, resamples), np.float32), np.empty(resamples, np.float32)
-    own = np.empty((len(draws), resamples), np.float32)
-    _weigh(draws, 1, offsets[reference + 1] - offsets[reference], own)
-    for member in range(offsets[reference], offsets[reference + 1]):
-        for k in range(points):
-            for draw in range(resamples):
-                of_reference[k, draw] += own[member - offsets[reference], draw] * gamma[member, k]
-    for window in range(len(offsets) - 1):
-        count = offsets[window + 1] - offsets[window]
-        if count == 0:
-            continue
-        if not weighed[count]:
-            _weigh(draws, 0, count, weights[count])
-            weighed[count] = True
-        shifts[window] = 0
-        for k in range(points):
-            for draw in range(resamples):
-                moved[draw] = of_reference[k, draw]
-            for member in range(count):
-                time = gamma[offsets[window] + member, k]
-                for draw in range(resamples):
-                    moved[draw] -= weights[count, member, draw] * time
-            for draw in range(resamples):
-                shifts[window, draw] += abs(moved[draw]) / points
-    return shifts
-
-
-@kernel
-def _weigh(draws: FloatArray, side: int, count: int, weights: FloatArray) -> None:
-    """Each beat's weight in a redrawn mean, less its weight in the true one, unbiased for few beats."""
-    unit = 1 / np.sqrt(count * (count - 1))
-    weights[:count] = -unit
-    for member in range(count):
-        for draw in range(draws.shape[2]):
-            weights[int(draws[member, side, draw] * count), draw] += unit
 
 
 @kernel

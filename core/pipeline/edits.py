@@ -92,7 +92,9 @@ def _like_beats(marks: Marks, move: MoveMark, row: int, beat: int) -> IntArray:
     """The beat, and those in the span that are of its kind and, for a T mark, of its T class."""
     start_s, end_s = move.span_s or (np.inf, np.inf)
     like = (marks.beats.time_s >= start_s) & (marks.beats.time_s <= end_s)
-    like &= marks.beats.kind == marks.beats.kind[beat]
+    # Relabelling the dragged beat later must not take the move from the others.
+    kind = np.where(marks.beats.kind == BeatKind.RELABELLED, BeatKind.NORMAL, marks.beats.kind)
+    like &= kind == kind[beat]
     if move.mark.startswith("t_"):
         like &= marks.t_waves.t_class[row] == marks.t_waves.t_class[row, beat]
     like[beat] = True

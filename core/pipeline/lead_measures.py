@@ -7,7 +7,7 @@ import numpy as np
 from core import quality
 from core.arrays import BoolArray, FloatArray, IntArray
 from core.delineation.results import Fault
-from core.markers import classic, reference, tpe, whole_t
+from core.markers import band, classic, reference, tpe, whole_t
 from core.markers.lead import LeadMarks
 from core.markers.selection import Drop, Selection, select_beats
 from core.markers.windows import Windows
@@ -50,7 +50,8 @@ def measure_lead(
     if chosen_s is not None and len(time_s) and present[nearest := int(np.abs(time_s - chosen_s).argmin())]:
         chosen, stand_in = nearest, False
     waves = tpe.overlays(time_s, means.mean, present, chosen, settings)
-    displacement_ms, band_ms = tpe.displacement_ms(waves), tpe.band_ms(means, chosen, settings)
+    displacement_ms = tpe.displacement_ms(waves)
+    band_ms = band.band_ms(t_band_mv, marks, means, chosen, settings)
     d_w_ms = np.abs(displacement_ms).mean(axis=1)
     flags |= _comparison_flags(flags, present, chosen, band_ms, means.polarity, frame, settings)
 

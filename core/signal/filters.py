@@ -13,7 +13,7 @@ from core.signal.prepared import WORK_RATE_HZ, Prepared
 from core.signal.resample import to_work_rate
 
 _SECTIONS_AT_ONCE = 3
-_SETTLED = 1e-4
+_SETTLED = 1e-5
 """Signals are mirrored at their ends for as long as a filter's start takes to die away to this."""
 
 

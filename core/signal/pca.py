@@ -27,9 +27,9 @@ def pc1_leads(failures: dict[str, float]) -> list[str]:
     """V1-V6, I and II, or the leads there are, less those that fail. Two limb leads span all six."""
     worst_first = sorted(failures, key=lambda lead: (-failures[lead], lead))
     passing = [lead for lead in worst_first[:-1] if failures[lead] > _TOLERATED_FAILURES]
-    # Brief failures never cost more than half of the leads.
+    # Brief failures never cost more than a third of the leads.
     dropped = [
-        lead for rank, lead in enumerate(passing) if rank < len(failures) // 2 or failures[lead] > 0.25
+        lead for rank, lead in enumerate(passing) if rank < len(failures) // 3 or failures[lead] > 0.25
     ]
     good = [lead for lead in failures if lead not in dropped]
     standard = [lead for lead in CHEST if lead in good] + [lead for lead in LIMB if lead in good][:2]

@@ -1,5 +1,6 @@
 """QRS complexes at the recording's own rate: no low-pass, no mains hum, and a spline for their baseline."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -47,14 +48,21 @@ class QrsSegments:
 
 
 def qrs_segments(
-    recording: Recording, on_s: FloatArray, isoelectric_s: FloatArray, faults: IntArray, settings: Settings
+    recording: Recording,
+    leads: Sequence[str],
+    on_s: FloatArray,
+    isoelectric_s: FloatArray,
+    faults: IntArray,
+    settings: Settings,
 ) -> QrsSegments:
-    """Segments around the QRS onsets of consecutive normal beats, whose isoelectric levels give the baseline."""
+    """Some stored leads around the onsets of consecutive normal beats, whose isoelectric levels give the baseline."""
     fs_hz = recording.fs_hz
     offsets = np.arange(round(_SPAN_S[0] * fs_hz), round(_SPAN_S[1] * fs_hz))
     first = np.rint(on_s * fs_hz).astype(int) + offsets[0]
     mv = _cut(recording.signals_mv, first, len(offsets))
     release(recording.signals_mv)
+    if leads != recording.leads:
+        mv = mv[[recording.leads.index(lead) for lead in leads]]
     in_qrs = (offsets > -0.03 * fs_hz) & (offsets < _HUM_FREE_OF_S[1] * fs_hz)
     intact = np.ones(mv.shape[:2], bool)
     if (damaged := ~np.isfinite(mv.sum(axis=2))).any():

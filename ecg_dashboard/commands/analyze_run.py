@@ -12,6 +12,7 @@ from functools import partial
 from pathlib import Path
 
 from core.errors import InputError
+from core.io.reading import WARNING_PREFIX
 from core.io.values import quoted
 from core.recording import Recording
 from core.results import Analysis
@@ -165,7 +166,13 @@ def _staging(out: Path) -> Iterator[Path]:
 
 
 def _warnings(case: PortableCase, analysis: Analysis) -> list[str]:
-    return [note.text for note in analysis.notes if note.warning]
+    about_files = [
+        f"{role.capitalize()}: {note.removeprefix(WARNING_PREFIX)}"
+        for role, recording in case.recordings.items()
+        for note in recording.notes
+        if note.startswith(WARNING_PREFIX)
+    ]
+    return list(dict.fromkeys([*about_files, *(note.text for note in analysis.notes if note.warning)]))
 
 
 def _leftovers(out: Path, written: list[str]) -> list[str]:

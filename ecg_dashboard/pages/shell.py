@@ -29,6 +29,13 @@ from ecg_dashboard.pages.screen import (
 from ecg_dashboard.workspace import Case, Workspace
 
 _LOG = logging.getLogger(__name__)
+# Inline, since a browser asks for an icon file again at every change of the address, and so at every scrub.
+_FAVICON = (
+    '<link rel="icon" href="data:image/svg+xml,'
+    "%3Csvg xmlns='http://www.w3.org/2000/svg' viewBox='0 0 24 24' fill='none' stroke='%23d55e00' "
+    "stroke-width='2.5' stroke-linejoin='round'%3E%3Cpath d='M1 13h5l2-3 2 10 3-17 2.5 10H23'/%3E%3C/svg%3E"
+    '">'
+)
 _NAMES = ("cases", "explore", "review", "qrs", "t_wave", "present", "cohort", "model")
 
 
@@ -48,6 +55,7 @@ def screens() -> dict[str, Screen]:
 
 def install(app: Dash, workspace: Workspace) -> None:
     """Give an app its layout and every screen's callbacks and routes."""
+    app.index_string = app.index_string.replace("{%favicon%}", _FAVICON).replace("<html>", '<html lang="en">')
     app.layout = _frame(app)
     app.clientside_callback(
         ClientsideFunction("shell", "start"), Output(Shell.ROUTE, "data"), Input(Shell.PAGE, "id")

@@ -84,7 +84,15 @@ def read_archive(path: Path, scratch: Path) -> Archive:
 def import_case(workspace: Workspace, path: Path) -> Case:
     """Store an archive as a new case, whole or not at all."""
     with workspace.scratch() as scratch:
-        return add_to_workspace(workspace, read_archive(path, scratch).case)
+        portable = read_archive(path, scratch).case
+        try:
+            return add_to_workspace(workspace, portable)
+        except InputError as error:
+            raise _refusal(path.name, archive_description.cause_of(error)) from None
+
+
+def _refusal(name: str, cause: str) -> InputError:
+    return InputError(f"{name} cannot be read as a case archive: {cause}. Export or copy it again.")
 
 
 @contextmanager
@@ -98,9 +106,7 @@ def _refusing_damage(name: str) -> Iterator[None]:
         # zipfile, json and NumPy raise errors of every type on damaged content.
         is_described = isinstance(error, archive_description.OddDescription)
         cause = str(error) if is_described else "it is damaged, cut off or incomplete"
-        raise InputError(
-            f"{name} cannot be read as a case archive: {cause}. Export or copy it again."
-        ) from None
+        raise _refusal(name, cause) from None
 
 
 def _read_description(name: str, packed: zipfile.ZipFile) -> dict[str, Any]:

@@ -62,8 +62,12 @@ def from_json(description: Json, signals: Mapping[Role, FloatArray]) -> Portable
             reviewed=tuple(_reviewed(window) for window in _typed(description, "reviewed", list)),
         )
     except InputError as error:
-        # Its remedy is meant for someone who typed the value.
-        raise OddDescription(str(error).split(". ")[0].rstrip(".")) from None
+        raise OddDescription(cause_of(error)) from None
+
+
+def cause_of(error: InputError) -> str:
+    """Its first sentence. The remedy that follows is meant for someone who typed the value."""
+    return str(error).split(". ")[0].rstrip(".")
 
 
 def _recording_json(recording: Recording) -> Json:

@@ -12,6 +12,7 @@ from ecg_dashboard import jobs
 from ecg_dashboard.jobs import queue, remote, submission
 from ecg_dashboard.workspace import Workspace
 from tests.cases import add_ptb_case
+from tests.interrupted_cohort import InterruptedCohort
 from tests.job_kinds import Gate, echo, held_analysis
 from tests.servers import COMMAND, PATIENCE_S, Program, free_port, is_running, wait_until
 
@@ -83,6 +84,13 @@ def test_a_worker_killed_during_an_analysis(department, workspace, tmp_path):
     assert workspace.result(case) is None
     assert ended(workspace, jobs.analysis_job(workspace, case)).state == "done"
     assert workspace.result(case).windows.d_w_ms.max() > 2
+
+
+def test_a_worker_killed_during_a_cohort_run(department, workspace, tmp_path):
+    cohort = InterruptedCohort(workspace, tmp_path)
+    worker_of(department, cohort.gate.processes()[0]).kill()
+    assert ended(workspace, cohort.job).error == queue.INTERRUPTED
+    cohort.assert_resumes()
 
 
 def test_redis_gone_and_back(department, workspace, tmp_path):

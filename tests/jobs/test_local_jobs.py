@@ -6,6 +6,7 @@ from ecg_dashboard import faults, jobs
 from ecg_dashboard.jobs import local, queue
 from ecg_dashboard.workspace import Workspace, corrections
 from tests.cases import add_ptb_case, ptb_recordings
+from tests.interrupted_cohort import InterruptedCohort
 from tests.job_kinds import Gate, crash, echo, held_analysis, refuse
 from tests.servers import PATIENCE_S, is_running, wait_until
 
@@ -117,6 +118,14 @@ def test_a_job_killed_while_applying_a_correction_loses_nothing(workspace, tmp_p
     assert workspace.result(case) is None, "the result from before the correction must not be shown"
     assert ended(workspace, jobs.analysis_job(workspace, case)).state == "done"
     assert workspace.result(case).corrections == (ExcludeLead("V3"),)
+
+
+def test_a_job_killed_during_a_cohort_run(workspace, tmp_path):
+    cohort = InterruptedCohort(workspace, tmp_path)
+    assert jobs.poll(workspace, cohort.job.id)  # starts the runner, as a page would
+    cohort.gate.processes()[0].kill()
+    assert "was killed" in ended(workspace, cohort.job).error
+    cohort.assert_resumes()
 
 
 def test_a_killed_job_takes_its_helpers_along(workspace, tmp_path):

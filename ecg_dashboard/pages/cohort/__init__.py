@@ -1,5 +1,6 @@
 """The Cohort screen: a study's tables and figures, each point and row leading to its case."""
 
+import dash_ag_grid  # noqa: F401 (Dash must know every component library before its first request)
 from dash import Dash
 from dash.development.base_component import Component
 

@@ -15,10 +15,14 @@ _STORES = (Id.RESULT, Id.SHOWN, Id.EDITED, Id.MARKED, Id.PLACE, Id.COMPUTED, Id.
 _FIGURE_PX = 230
 _SCOPES = {
     "beat": "one beat",
-    "window": "like beats in the window",
-    "span": "like beats in the marked span",
-    "all": "like beats in the recording",
+    "window": "the window",
+    "span": "the span",
+    "all": "the recording",
 }
+_SCOPE_MEANING = (
+    "Beyond one beat, every beat of the same kind and T shape moves by as much: in the window at the cursor, "
+    "in the span that you marked, or in the whole recording."
+)
 _DOUBT = (
     "Doubt grows with the 95 % band of d_w, a jump from the neighbouring windows, dropped beats and noise. "
     "From about 1 it is worth a look. N and P step through the list; R marks a window as reviewed."
@@ -108,7 +112,8 @@ def _correction_tools() -> Component:
         ui.button("Remove", hidden=True, **_does("remove", shown_with="beat")),
         ui.button("Add a beat here", hidden=True, **_does("add", shown_with="gap")),
         ui.button("Exclude span", hidden=True, **_does("exclude-span", shown_with="span")),
-        html.Label(["A mark moves for", _select("scope", "A mark moves for", _SCOPES)], className="hint"),
+        html.Span(ui.term("Move marks in", _SCOPE_MEANING), className="hint"),
+        _select("scope", "Move marks in", _SCOPES),
         more,
     ]
     return html.Div(tools, className="review-tools review-corrections")

@@ -144,7 +144,7 @@ def _periods(chosen: Any, view: CaseView) -> Periods:
 
 
 def _compare(chosen: Any, view: CaseView) -> "PeriodComparison":
-    from core.periods import compare_periods
+    from ecg_dashboard import compare_periods
 
     return compare_periods(view.study(), _periods(chosen, view), lead=view.lead, analysis=view.analysis)
 

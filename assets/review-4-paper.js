@@ -1,8 +1,8 @@
 // Paints the ECG paper: grid, spans, traces, and the strips that name leads and times.
 (() => {
-  const { sheet, tiles, leads, recording, geometry, currentWindow } = ecg.review;
+  const { sheet, tiles, marks, leads, recording, geometry, currentWindow } = ecg.review;
   const { blankContext, fill, write } = ecg.review.canvas;
-  const COLOURS = ["ink", "muted", "surface", "line", "accent", "studied", "warped", "occlusion", "flagged"];
+  const COLOURS = ["ink", "muted", "surface", "accent", "studied", "warped", "occlusion", "flagged"];
   const FINEST_GRID_PX = 2.5;
   const LEVEL_SAMPLES = 400;
   const LABEL_EVERY_S = [0.1, 0.2, 0.5, 1, 2, 5, 10, 20];
@@ -40,7 +40,7 @@
     if (sheet.span) shade(sheet.span, colours.accent, 0.16);
     for (const { time_s, label } of recording().events) {
       fill(context, colours.occlusion, 1, paper.x(time_s) - 0.75, 0, 1.5, paper.bottom);
-      write(context, label, paper.x(time_s) + 5, paper.top + 22, colours.ink, "left");
+      write(context, label, paper.x(time_s) + 5, paper.top + 10, colours.ink, "left");
     }
   }
 
@@ -123,8 +123,8 @@
     const last = Math.min(paper.end, recording().duration_s);
     for (let i = Math.ceil(Math.max(paper.start, 0) / every); i * every <= last; i++) {
       const x = paper.x(i * every);
-      fill(context, colours.muted, 1, x, 6, 1, paper.top - 9);
-      write(context, `${Number((i * every).toFixed(1))} s`, x + 4, 10, colours.muted, "left");
+      fill(context, colours.muted, 1, x, 1, 1, 12);
+      write(context, `${Number((i * every).toFixed(1))} s`, x + 4, 7, colours.muted, "left");
     }
   }
 
@@ -150,8 +150,7 @@
       strokeTrace,
     };
     scene.rows = rowsInView(scene);
-    for (const paint of [paintGrid, paintSpans, paintTraces, ecg.review.marks.paint, paintHead, paintGutter]) {
-      paint(scene);
-    }
+    const layers = [paintGrid, paintSpans, paintTraces, marks.paint, paintHead, marks.paintLabels, paintGutter];
+    for (const paint of layers) paint(scene);
   });
 })();

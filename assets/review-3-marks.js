@@ -86,12 +86,15 @@ ecg.review.marks = (() => {
     }
   }
 
-  function paintLabels({ context, paper, shown, colours }, picked) {
+  function paintLabels({ context, paper, shown, colours }) {
     for (const { time_s, kind, normal } of tiles.beatsIn(shown, ecg.cursor.lead)) {
       if (normal && paper.perS < FEWEST_PX_PER_S.chosen) continue;
-      if (!normal) fill(context, colours.flagged, 0.4, paper.x(time_s) - 7, paper.top + 1, 14, 14);
-      write(context, LETTERS[kind] ?? "?", paper.x(time_s), paper.top + 9, normal ? colours.muted : colours.ink);
+      if (!normal) fill(context, colours.flagged, 0.4, paper.x(time_s) - 7, paper.top - 18, 14, 14);
+      write(context, LETTERS[kind] ?? "?", paper.x(time_s), paper.top - 10, normal ? colours.muted : colours.ink);
     }
+  }
+
+  function paintPick({ context, paper, colours }, picked) {
     if (picked) {
       const [left, right] = [(picked.qrs_on_s ?? picked.time_s) - 0.04, (picked.t_end_s ?? picked.time_s + 0.1) + 0.04];
       fill(context, colours.accent, 0.09, paper.x(left), 0, (right - left) * paper.perS, paper.bottom);
@@ -122,7 +125,7 @@ ecg.review.marks = (() => {
   function paint(scene) {
     const picked = tiles.pickedBeat();
     handles = [];
-    paintLabels(scene, picked);
+    paintPick(scene, picked);
     for (const row of scene.rows) paintRow(scene, row, picked);
     if (sheet.calipers) paintCalipers(scene);
   }
@@ -133,5 +136,5 @@ ecg.review.marks = (() => {
     return near.sort((one, other) => Math.abs(one.x - x) - Math.abs(other.x - x))[0];
   }
 
-  return { paint, handleAt, handles: () => handles, limits, timeOf, calipersText };
+  return { paint, paintLabels, handleAt, handles: () => handles, limits, timeOf, calipersText };
 })();

@@ -1,0 +1,118 @@
+"""Start-up, and what a page adds to the engine's time: python -m benchmarks.serving
+
+A real server and headless Chromium, on simulated cases of the usual size (2 x 300 s, nine leads, 1 kHz).
+"""
+
+import os
+import shutil
+import statistics
+import subprocess
+import tempfile
+import time
+from collections.abc import Callable
+from pathlib import Path
+
+from playwright.sync_api import Page, sync_playwright
+
+from core.analysis import analyze
+from core.corrections import MoveMark, to_dict
+from core.signal.leads import INDEPENDENT
+from core.simulation import simulate_case
+from ecg_dashboard import jobs
+from ecg_dashboard.workspace import Case, Workspace
+from tests.servers import COMMAND, PATIENCE_S, Server
+
+REPEATS = 5
+SETTLE_MS = 1000
+# Ends when a figure of a newly built page has been painted.
+_GO = """async (address) => {
+  const before = document.querySelector(".page");
+  ecg.navigate(address);
+  while (before.isConnected || !document.querySelector(".page .js-plotly-plot .scatterlayer path"))
+    await new Promise(requestAnimationFrame);
+  await new Promise(requestAnimationFrame);
+}"""
+
+
+def timed_s(work: Callable[[], object]) -> float:
+    start = time.perf_counter()
+    work()
+    return time.perf_counter() - start
+
+
+def usual_case(workspace: Workspace, seed: int) -> Case:
+    simulated = simulate_case("LAD", seed, leads=(*INDEPENDENT, "III"))
+    return workspace.add_case(f"Case {seed}", simulated.study, simulated.control)
+
+
+def engine_s(workspace: Workspace, case: Case) -> float:
+    study, control = workspace.recording(case, "study"), workspace.recording(case, "control")
+    return timed_s(lambda: analyze(study, control=control))
+
+
+def ready_s(server: Server) -> float:
+    server.kill()
+    return timed_s(server.start)
+
+
+def open_s(page: Page, server: Server, case: Case) -> float:
+    page.evaluate("ecg.navigate('/cases')")
+    page.wait_for_timeout(SETTLE_MS)
+    return timed_s(lambda: page.evaluate(_GO, f"/explore?case={case.id}"))
+
+
+def correct_s(page: Page, server: Server, case: Case) -> float:
+    beats = server.workspace.analyze(case).beats.query("recording == 'study' and lead == 'PC1' and normal")
+    beat = beats.dropna(subset="t_end_s").iloc[100]
+    moved = MoveMark("study", "PC1", "t_end", beat.time_s, beat.t_end_s + 0.02, (60, 120))
+    entry = {"case": case.id, "action": "correct", "correction": to_dict(moved)}
+    page.wait_for_timeout(SETTLE_MS)
+
+    def correct() -> None:
+        assert page.request.post(f"{server.url}/api/review/log", data=entry).ok
+        page.evaluate(_GO, f"/explore?case={case.id}")
+
+    return timed_s(correct)
+
+
+def measure(page: Page, server: Server) -> list[tuple[str, str, list[float]]]:
+    workspace = server.workspace
+    first, *cases = [usual_case(workspace, seed) for seed in range(REPEATS + 1)]
+    engine_s(workspace, first)
+    alone = [engine_s(workspace, case) for case in cases]
+    helps = [timed_s(lambda: subprocess.check_output([*COMMAND, "--help"])) for _ in cases]
+    server.start()
+    starts = [ready_s(server) for _ in cases]
+
+    page.goto(f"{server.url}/explore?case={first.id}")
+    jobs.wait(workspace, jobs.analysis_job(workspace, first), PATIENCE_S)
+    page.wait_for_selector(".js-plotly-plot")
+    analyses = [open_s(page, server, case) for case in cases]
+    return [
+        ("`ecg-dashboard --help`", "0.5", helps),
+        ("Server ready, after the first start", "4", starts),
+        ("The engine alone", "", alone),
+        ("Opening a new case, to its first figure", "", analyses),
+        ("The same, less the engine", "1.5", [a - b for a, b in zip(analyses, alone, strict=True)]),
+        ("Opening a cached case, to its first figure", "1", [open_s(page, server, case) for case in cases]),
+        ("Moving a T end, to the first new figure", "2", [correct_s(page, server, case) for case in cases]),
+    ]
+
+
+def main() -> None:
+    with tempfile.TemporaryDirectory() as folder, sync_playwright() as driver:
+        path = os.environ.get("ECG_TEST_BROWSER") or shutil.which("chromium")
+        page = driver.chromium.launch(executable_path=path).new_page(viewport={"width": 1366, "height": 768})
+        page.set_default_timeout(1000 * PATIENCE_S)
+        server = Server(Path(folder))
+        try:
+            rows = measure(page, server)
+        finally:
+            server.kill()
+    print(f"| Work, {REPEATS} times | Median, s | Slowest, s | Target, s |\n|---|---|---|---|")
+    for work, target, times_s in rows:
+        print(f"| {work} | {statistics.median(times_s):.2f} | {max(times_s):.2f} | {target} |")
+
+
+if __name__ == "__main__":
+    main()
