@@ -5,7 +5,10 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 from types import ModuleType
 
+import pandas as pd
 import wfdb
+
+from core.results import Analysis
 
 LONG_RECORD_S = 100.0
 
@@ -25,6 +28,11 @@ def long_ptb_headers(data: Path) -> list[Path]:
         return float(described.sig_len / described.fs)
 
     return [header for header in sorted(data.glob("ptbdb/**/*.hea")) if duration_s(header) >= LONG_RECORD_S]
+
+
+def pc1_windows(analysis: Analysis, recording: str = "study") -> pd.DataFrame:
+    windows = analysis.windows
+    return windows[(windows["lead"] == "PC1") & (windows["recording"] == recording)]
 
 
 def print_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
