@@ -34,6 +34,10 @@ def open_biopac(path: Path, task: Task) -> Source:
     held_bytes = path.stat().st_size - reader.data_start_offset
     if not reader.is_compressed and held_bytes < promised_bytes:
         source.warnings.append(cut_off(path.name, _shorten(stored, held_bytes), promised_s))
+    elif reader.event_markers is None:
+        source.warnings.append(
+            "The markers are damaged and were left out. Give inflation and deflation yourself."
+        )
     source.channels = [
         Channel(c.name, c.units, round(c.samples_per_second, 9), c.point_count) for c in stored
     ]

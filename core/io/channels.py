@@ -52,7 +52,15 @@ class Selection:
         unsure = [
             i for i, kind in kinds.items() if kind == "unknown" or (kind == "generic" and has_named_lead)
         ]
+        # C3 and O1 of an EEG look like numbered channels.
+        if self._source.is_polygraphic and not has_named_lead:
+            unsure = unsure if any(self._beats(index, answers) for index in kinds) else list(kinds)
         quiet = [index for index in unsure if not self._beats(index, answers)]
+        # Sensor 2 stays with Sensor 1, however noisy it is.
+        beating = {
+            _family(self.labels[index]) for index in unsure if index not in quiet and not has_named_lead
+        }
+        quiet = [index for index in quiet if _family(self.labels[index]) not in beating]
         if len(quiet) < len(kinds) or self._source.is_polygraphic:
             for index in quiet:
                 reasons[index] = "it has no lead's name and shows no heartbeats"
@@ -144,6 +152,10 @@ class Selection:
 def _label(text: str, unit: str) -> Label:
     label = parse_label(text)
     return replace(label, unit=tidy(unit) or label.unit)
+
+
+def _family(label: Label) -> str:
+    return label.name.rstrip("0123456789")
 
 
 def _reason_by_label(label: Label) -> str:

@@ -26,6 +26,7 @@ from core.io.source import (
     cut_off,
     damaged,
     event_from_text,
+    left_unread,
     sex_from_text,
 )
 from core.recording import Event
@@ -62,9 +63,12 @@ class _File:
         return self.signals[-1].columns.stop
 
     @property
+    def n_held(self) -> int:
+        return (self.path.stat().st_size - _BLOCK_BYTES * (len(self.signals) + 1)) // self.record_bytes
+
+    @property
     def n_records(self) -> int:
-        held = (self.path.stat().st_size - _BLOCK_BYTES * (len(self.signals) + 1)) // self.record_bytes
-        return min(held, self.n_promised) if self.n_promised > 0 else held
+        return min(self.n_held, self.n_promised) if self.n_promised > 0 else self.n_held
 
     def blocks(self) -> Iterator[tuple[int, NDArray[np.uint8]]]:
         """First record, and records x bytes."""
@@ -104,6 +108,8 @@ def open_edf(path: Path, task: Task) -> Source:
         source.warnings.append(
             cut_off(path.name, edf.n_records * edf.record_s, edf.n_promised * edf.record_s)
         )
+    if edf.n_held > edf.n_records:
+        source.warnings.append(left_unread(path.name, (edf.n_held - edf.n_records) * edf.record_s))
     if (missing_s := (n_slots - edf.n_records) * edf.record_s) > 1e-6:
         source.notes.append(f"The recording is discontinuous: {missing_s:g} s stay as gaps.")
     return source
@@ -116,6 +122,8 @@ def _read_header(path: Path) -> _File:
         described = file.read(_BLOCK_BYTES * max(count, 0))
     if count < 1 or len(described) < _BLOCK_BYTES * count:
         raise damaged(path, "its header is incomplete")
+    if _number(path, head[184:192]) != _BLOCK_BYTES * (count + 1):
+        raise damaged(path, "its header's size does not fit its number of channels")
     family, sample_bytes = ("BDF", 3) if head[0] == 0xFF else ("EDF", 2)
     variant = decode(head[192:197]) if re.match(rb"[EB]DF\+[CD]", head[192:197]) else family
     # Each field is stored for all signals before the next begins.
@@ -168,7 +176,9 @@ def _timeline(edf: _File) -> tuple[FloatArray, list[Event]]:
                 notes += [(float(onset), float(length or 0), decode(t)) for t in texts.split(b"\x14") if t]
     origin_s = stamps_s[0] if stamps_s and math.isfinite(stamps_s[0]) else 0.0
     starts_s = np.arange(edf.n_records) * edf.record_s
-    if edf.variant.endswith("+D"):
+    # Some writers mark a file with pauses as continuous.
+    has_pauses = bool(stamps_s) and bool(np.any(np.diff(stamps_s) > 2 * edf.record_s))
+    if edf.variant.endswith("+D") or (has_pauses and np.all(np.diff(stamps_s) >= 0.999 * edf.record_s)):
         starts_s = np.array(stamps_s) - origin_s
         if not stamps_s or not np.all(np.diff(starts_s, prepend=-edf.record_s) >= 0.999 * edf.record_s):
             raise damaged(edf.path, "the times of its data records are missing or overlap")

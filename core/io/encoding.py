@@ -1,6 +1,7 @@
 """Text files in whatever encoding they were saved."""
 
 import codecs
+import re
 from pathlib import Path
 from typing import TextIO
 
@@ -16,7 +17,7 @@ WINDOWS = "cp1252"
 
 
 def encoding_of(head: bytes) -> str:
-    """By the byte-order mark, else UTF-16 by its zeros, UTF-8 if valid, or else Western Windows."""
+    """By the byte-order mark, else UTF-16 by its zeros, UTF-8 if valid, or else a Windows code page."""
     for mark, encoding in _MARKS:
         if head.startswith(mark):
             return encoding
@@ -26,7 +27,8 @@ def encoding_of(head: bytes) -> str:
     try:
         codecs.getincrementaldecoder("utf-8")().decode(head)
     except UnicodeDecodeError:
-        return WINDOWS
+        # Western words never hold three accented letters in a row; Cyrillic ones are made of them.
+        return "cp1251" if re.search(rb"[\xc0-\xff]{3}", head) else WINDOWS
     return "utf-8"
 
 

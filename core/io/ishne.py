@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from core.errors import InputError
-from core.io.source import PIECE_VALUES, Channel, Piece, Source, Task, cut_off, damaged
+from core.io.source import PIECE_VALUES, Channel, Piece, Source, Task, cut_off, damaged, left_unread
 from core.recording import Sex
 from core.signal.leads import FRANK, TWELVE
 
@@ -52,10 +52,8 @@ def open_ishne(path: Path, task: Task) -> Source:
     source.sex, source.age_years = _SEXES.get(sex), _age_years(born, recorded)
     if held < promised and fs_hz > 0:
         source.warnings.append(cut_off(path.name, held / fs_hz, promised / fs_hz))
-    elif held > promised + max(fs_hz, 0):
-        source.warnings.append(
-            f"The file holds {held - promised} samples more than its header says, left unread."
-        )
+    elif 0 < fs_hz < held - promised:
+        source.warnings.append(left_unread(path.name, (held - promised) / fs_hz))
     return source
 
 

@@ -11,15 +11,16 @@ from core.signal.leads import CHEST, FRANK, LIMB
 Kind = Literal["ecg", "other", "generic", "unknown"]
 
 _PER_MV = {
-    **dict.fromkeys(("v", "volt", "volts"), 1e-3),
-    **dict.fromkeys(("mv", "millivolt", "millivolts", "mvolt", "mvolts"), 1.0),
+    **dict.fromkeys(("v", "volt", "volts", "в"), 1e-3),
+    **dict.fromkeys(("mv", "millivolt", "millivolts", "mvolt", "mvolts", "мв"), 1.0),
     # æ is the µ of DOS code pages, read as Windows text.
     **dict.fromkeys(("uv", "μv", "æv", "mcv", "microv", "microvolt", "microvolts", "uvolt", "μvolt"), 1e3),
     **dict.fromkeys(("nv", "nanovolt", "nanovolts"), 1e6),
+    "мкв": 1e3,
 }
 _OTHER_UNIT = re.compile(
     r"mm ?hg|cm ?h2o|[kh]?pa|m?bar|psi|torr|%|percent|bpm|b?/min|1/min|rpm|hz|m?g|m/s.*|deg.*|°.*|celsius"
-    r"|m?l(/.+)?|k?ohms?|ω|[uμ]s|m?s|sec|min|[cm]m|m|kg|n|bool(ean)?"
+    r"|m?l(/.+)?|k?ohms?|ω|[uμ]s|m?s|sec|min|[cm]m|m|kg|n|bool(ean)?|(micro|[uμ])(siemens|mho)|beats.*"
 )
 _RAW_UNIT = re.compile(r"adu|adc|a\.?u\.?|counts?|lsb|raw|bits?|units?|nu")
 
@@ -29,15 +30,16 @@ _STANDARD = {
     **{f"d{name.lower()}": name for name in ("I", "II", "III")},
     **{name.lower(): name for name in ("MLI", "MLII", "MLIII")},
 }
-_ECG_WORD = r"(?<![a-z])(?:e[ck]g|electrocardiogram)"
+_ECG_WORD = r"(?<![a-z])(?:e[ck]g|экг|electrocardiogram)"
 _FILLER = re.compile(rf"mdc|{_ECG_WORD}|leads?|ableitung|d[eé]rivation|derivaci[oó]n|einthoven|frank|-ref$")
+_NUMBERED_LEAD = re.compile(r"(?i)(?:ch|chan|channel|kanal|e[ck]g) ?[0-9]+[ _:(-]+(.+)")
 _OTHER_LEAD = re.compile(r"v|mv[0-9]|(mcl|ml|c[mcsbhr]|d)[0-9]?|v[0-9]r?-?v[0-9]|mod\.?v[0-9]|[eas]-?[si]")
 _OTHER_SIGNAL = re.compile(
     r"\b(n?i?[a]?bp[a-z]?|art|ao|aortic|arterial|pap|cvp|lvp|lap|rap|icp|pa|pd|pcwp?|ffr|\w*press\w*|\w*druck"
     r"|resp\w*|breath\w*|\w*flow|thor\w*|abdo?\w*|nasal|snor\w*|pleth\w*|ppg|pulse|spo|sao|sp|o|co|etco|sat"
     r"|temp(erature?)?|humidity|eeg|emg|eog|eda|gsr|pcg|scg|icg|impedance|acc\w*|gyro\w*|position|activity"
     r"|hr|heart ?rate|rate|rr|bpm|quality|status|marker|marks?|trig\w*|events?|annotations?|labels?|sync"
-    r"|digital|battery|stim\w*|balloon|inflation|id|age|patient|subject|time)\b"
+    r"|digital|battery|stim\w*|balloon|inflation|id|age|time|rsp|qtc?)\b|^(patient|subject)$"
 )
 _GENERIC = re.compile(
     r"(ch|chan|channel|kanal|canal|col|column|sig|signal|lead|data|val|values?|raw|amplitude|voltage|analog"
@@ -104,6 +106,9 @@ def split_unit(text: str) -> tuple[str, str]:
 def parse_label(text: str) -> Label:
     name, unit = split_unit(text)
     key = _key(name)
+    numbered = _NUMBERED_LEAD.fullmatch(name)
+    if numbered and _names_lead(numbered[1]) and _STANDARD[_key(numbered[1])] not in FRANK:
+        key = _key(numbered[1])
     if key.removeprefix("-") in _STANDARD:
         is_negated = bool(re.search(r"(^|[ _(])-[a-z]", name.lower()))
         return Label(_STANDARD[key.removeprefix("-")], unit, "ecg", -1 if is_negated else 1)

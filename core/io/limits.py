@@ -7,7 +7,8 @@ from typing import Any
 from core.errors import InputError
 from core.io.values import parse_number
 
-GB = 10**9
+GB = 2**30
+"""As Windows counts. A day of 12 leads at 1 kHz then fits in 2 GB."""
 
 
 @dataclass(frozen=True)
@@ -49,7 +50,7 @@ class Limits:
 
 
 def size_text(size_bytes: float) -> str:
-    for unit, size in (("GB", GB), ("MB", 10**6), ("kB", 10**3)):
+    for unit, size in (("GB", GB), ("MB", 2**20), ("kB", 2**10)):
         if size_bytes >= size:
             return f"{size_bytes / size:.4g} {unit}"
     return f"{size_bytes:.0f} bytes"

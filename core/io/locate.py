@@ -1,5 +1,8 @@
 """Which recording a path stands for, and which recordings a folder or zip holds."""
 
+import errno
+import lzma
+import re
 import shutil
 import stat
 import zipfile
@@ -13,21 +16,9 @@ from core.io.values import quoted
 from core.io.wfdb.header import beside, read_header
 
 _MOST_MEMBERS = 10_000
-_OWN_FORMAT = {
-    ".csv",
-    ".tsv",
-    ".txt",
-    ".xlsx",
-    ".xls",
-    ".edf",
-    ".bdf",
-    ".npy",
-    ".npz",
-    ".acq",
-    ".dcm",
-    ".xml",
-}
-_OWN_FORMAT |= {".zip", ".ecg", ".ishne", ".mat", ".h5", ".asc", ".rec"}
+_OWN_FORMAT = {".csv", ".tsv", ".txt", ".asc", ".xlsx", ".xls", ".edf", ".bdf", ".rec", ".npy", ".npz"}
+_OWN_FORMAT |= {".mat", ".h5", ".acq", ".dcm", ".xml", ".ecg", ".ishne", ".zip"}
+_PICTURES = {".png", ".jpg", ".jpeg", ".gif", ".bmp", ".tif", ".tiff", ".webp", ".svg", ".pdf"}
 _PAPERWORK = ("readme", "license", "licence", "sha256sums", "md5sums", "records", "annotators", "thumbs.db")
 
 
@@ -38,11 +29,18 @@ def header_of(path: Path) -> Path | None:
     if not path.exists():
         return beside(path.parent, f"{path.name}.hea") if path.name else None
     own = beside(path.parent, f"{path.stem}.hea")
-    if path.suffix.lower() in _OWN_FORMAT:
+    if path.suffix.lower() in _OWN_FORMAT | _PICTURES:
         # PhysioNet's .mat files are signal files; a CSV export beside its record is not.
         return own if own and path.name.lower() in _named_files(own) else None
     others = (other for other in sorted(path.parent.iterdir()) if other.suffix.lower() == ".hea")
     return own or next((other for other in others if path.name.lower() in _named_files(other)), None)
+
+
+def record_of_segment(header: Path) -> Path | None:
+    """The header beside this one that lists it as a segment. By custom its name begins alike."""
+    others = (other for other in header.parent.glob("*.hea") if other != header)
+    alike = (other for other in others if header.stem.startswith(other.stem))
+    return next((other for other in alike if header.name.lower() in _named_files(other)), None)
 
 
 def _named_files(path: Path) -> set[str]:
@@ -98,14 +96,22 @@ def unpack(path: Path, folder: Path, limits: Limits) -> list[Path]:
         raise InputError(f"{path.name} holds two files of one name. Pack it again.") from None
     except NotImplementedError:
         raise InputError(f"{path.name} uses a compression that cannot be read. Unpack it first.") from None
-    except (zipfile.BadZipFile, zlib.error, EOFError):
+    except (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, UnicodeError, OSError) as error:
+        if getattr(error, "errno", None) in (errno.ENOSPC, errno.EDQUOT, errno.EACCES):
+            raise
         raise InputError(f"{path.name} is a damaged or incomplete zip. Copy or pack it again.") from None
 
 
 def _checked_name(path: Path, member: zipfile.ZipInfo, limits: Limits) -> PurePosixPath:
     name = PurePosixPath(member.filename.replace("\\", "/"))
     is_link = stat.S_ISLNK(member.external_attr >> 16)
-    if name.is_absolute() or ".." in name.parts or ":" in str(name) or is_link or not name.parts:
+    if (
+        name.is_absolute()
+        or ".." in name.parts
+        or re.match("[A-Za-z]:", str(name))
+        or is_link
+        or not name.parts
+    ):
         raise InputError(
             f"{path.name} names {quoted(member.filename)}, a file outside the archive. "
             "Pack the recording's own files again, without links."
@@ -113,4 +119,4 @@ def _checked_name(path: Path, member: zipfile.ZipInfo, limits: Limits) -> PurePo
     if member.flag_bits & 1:
         raise InputError(f"{path.name} needs a password. Unpack it first.")
     limits.check_file(f"{name.name} in {path.name}", member.file_size)
-    return name
+    return PurePosixPath(str(name).replace(":", "_"))  # on Windows a colon would name a hidden stream

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from core.errors import InputError
 from core.io.detect import check_readable, format_of
-from core.io.locate import header_of, recordings_in, unpack
+from core.io.locate import header_of, record_of_segment, recordings_in, unpack
 from core.io.request import choose_part
 from core.io.source import Source, Task
 
@@ -45,6 +45,8 @@ def open_source(path: Path, task: Task, *, is_packed: bool = False) -> tuple[Pat
     module, function = _READERS[kind]
     source: Source = getattr(importlib.import_module(f"core.io.{module}"), function)(path, task)
     source.files = list(dict.fromkeys(source.files or [path]))
+    if header and (whole := record_of_segment(header)):
+        source.warnings.append(f"This is one segment of a longer record. Open {whole.name} for all of it.")
     return path, source
 
 
@@ -78,6 +80,10 @@ def _unknown(path: Path) -> InputError:
         return InputError(
             f"{path.name} looks like part of a WFDB record, but its header {path.stem}.hea is missing. "
             "Keep a record's files in one folder, and upload them together."
+        )
+    if path.suffix.lower() in (".adicht", ".adidat"):
+        return InputError(
+            f"{path.name} is LabChart's own format, which is closed. Export it as LabChart text."
         )
     return InputError(
         f"{path.name} is in no format that can be read. Export it as WFDB, EDF, MATLAB, NumPy, CSV, XLSX, "

@@ -1,14 +1,18 @@
 """A quick look at samples: do they beat like an ECG, and at a believable size and rate?"""
 
+from collections.abc import Mapping
+
 import numpy as np
 
-from core.arrays import FloatArray
+from core.arrays import FloatArray, release
+from core.io.request import listed
 
 EXCERPT_S = 30.0
 _USUAL_SWING_MV = (0.05, 20.0)
 _USUAL_RATE_BPM = (35.0, 170.0)
 _USUAL_FS_HZ = (125.0, 2000.0)
 _FEWEST_BEATS = 4
+_MOST_EXCERPTS = 3
 
 
 def heart_rate_bpm(signal: FloatArray, fs_hz: float) -> float | None:
@@ -29,13 +33,30 @@ def heart_rate_bpm(signal: FloatArray, fs_hz: float) -> float | None:
     return float(60 * fs_hz / np.median(np.diff(onsets)))
 
 
-def doubts(signals_mv: FloatArray, fs_hz: float) -> list[str]:
-    """Warnings that the unit or the rate may be wrong, from a few excerpts of each lead."""
+def is_empty(lead_mv: FloatArray) -> bool:
+    has_samples = np.isfinite(lead_mv[:1000]).any() or not np.isnan(np.fmax.reduce(lead_mv))
+    release(lead_mv)
+    return not has_samples
+
+
+def doubts(signals_mv: FloatArray, fs_hz: float, unnamed: Mapping[int, str]) -> list[str]:
+    """Warnings that the unit, the rate or a channel may be wrong, from a few excerpts of each lead.
+
+    `unnamed` gives the rows whose names do not say that they are ECG.
+    """
     length = max(round(EXCERPT_S * fs_hz), 1)
-    starts = np.unique(np.linspace(0, max(signals_mv.shape[1] - length, 0), 3).astype(int))
-    excerpts = [lead[start : start + length] for lead in signals_mv for start in starts]
-    excerpts = [excerpt[np.isfinite(excerpt)] for excerpt in excerpts]
-    return [doubt for doubt in (_size_doubt(excerpts, fs_hz), _rate_doubt(excerpts, fs_hz)) if doubt]
+    n_excerpts = min(-(-signals_mv.shape[1] // length), _MOST_EXCERPTS)
+    starts = np.linspace(0, max(signals_mv.shape[1] - length, 0), n_excerpts).astype(int)
+    by_lead = [[lead[start : start + length] for start in starts] for lead in signals_mv]
+    rates = [[rate for excerpt in own if (rate := heart_rate_bpm(excerpt, fs_hz))] for own in by_lead]
+    excerpts = [excerpt[np.isfinite(excerpt)] for own in by_lead for excerpt in own]
+    found = [
+        _size_doubt(excerpts, fs_hz),
+        _rate_doubt([rate for own in rates for rate in own], fs_hz, max(map(len, excerpts)) / fs_hz),
+    ]
+    if any(rates) and (quiet := [name for row, name in unnamed.items() if not rates[row]]):
+        found.append(f"No clear heartbeats were seen in {listed(quiet)}. Set aside what is not ECG.")
+    return [doubt for doubt in found if doubt]
 
 
 def _size_doubt(excerpts: list[FloatArray], fs_hz: float) -> str | None:
@@ -53,12 +74,11 @@ def _size_doubt(excerpts: list[FloatArray], fs_hz: float) -> str | None:
     return f"The signal swings by {swing_mv:.3g} mV, where an ECG has about 1 mV. Check the unit."
 
 
-def _rate_doubt(excerpts: list[FloatArray], fs_hz: float) -> str | None:
-    rates = [rate for excerpt in excerpts if (rate := heart_rate_bpm(excerpt, fs_hz))]
+def _rate_doubt(rates: list[float], fs_hz: float, seen_s: float) -> str | None:
     if rates and not _USUAL_RATE_BPM[0] <= (rate_bpm := np.median(rates)) <= _USUAL_RATE_BPM[1]:
         return f"At {fs_hz:g} Hz the heart rate is about {rate_bpm:.0f} a minute. Check the sampling rate."
     if not _USUAL_FS_HZ[0] <= fs_hz <= _USUAL_FS_HZ[1]:
         return f"{fs_hz:g} Hz is outside the usual 125 to 2,000 Hz. Check the sampling rate."
-    if not rates and max(map(len, excerpts)) >= 8 * fs_hz:
+    if not rates and seen_s >= 8:
         return f"No clear heartbeats were seen at {fs_hz:g} Hz. Check the sampling rate and the channels."
     return None

@@ -16,7 +16,7 @@ from core.io.channels import Selection
 from core.io.labels import parse_units, units_per_mv
 from core.io.limits import Limits
 from core.io.opening import open_source
-from core.io.plausibility import doubts
+from core.io.plausibility import doubts, is_empty
 from core.io.request import Answers, ChannelUse, Question, ask, listed
 from core.io.source import Source, Task, damaged
 from core.io.values import parse_names, parse_rate, quoted
@@ -88,14 +88,12 @@ def _parsed(answers: Answers) -> Answers:
     if answers.units is not None:
         parse_units(answers.units)
     leads, channels = answers.leads, answers.channels
+    if leads is not None:
+        leads = parse_names(leads) if isinstance(leads, str) else [*map(str, leads)]
     return replace(
         answers,
         fs_hz=None if answers.fs_hz is None else parse_rate(answers.fs_hz),
-        leads=parse_names(leads)
-        if isinstance(leads, str)
-        else leads
-        if leads is None
-        else [*map(str, leads)],
+        leads=leads,
         channels=parse_names(channels) if isinstance(channels, str) else channels,
     )
 
@@ -110,9 +108,17 @@ def _read(path: Path, source: Source, task: Task, progress: Callable[[float], No
     _check_size(path, source, selection.used, fs_hz, task.limits)
     signals_mv = assemble(source, per_mv, lambda done: progress(1 - (1 - _SHARE_OF_OPENING) * (1 - done)))
     uses = selection.uses()
+    empty = [
+        uses[index].lead for index, lead in zip(selection.used, signals_mv, strict=True) if is_empty(lead)
+    ]
+    if len(empty) == len(signals_mv):
+        raise InputError(f"{path.name} holds no signal: every sample is missing. Export it again.")
+    if empty:
+        selection.warnings.append(f"Every sample is missing in {listed(empty)}.")
     notes = [*source.notes, *selection.notes]
     notes += [f"{use.lead} was set aside: {use.set_aside}." for use in uses if use.set_aside]
-    warnings = [*source.warnings, *selection.warnings, *doubts(signals_mv, fs_hz)]
+    unnamed = {row: uses[i].lead for row, i in enumerate(selection.used) if selection.labels[i].kind != "ecg"}
+    warnings = [*source.warnings, *selection.warnings, *doubts(signals_mv, fs_hz, unnamed)]
     events = _events(source, selection.used, fs_hz, signals_mv.shape[1] / fs_hz, warnings)
     recording = Recording(
         signals_mv,

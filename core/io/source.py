@@ -67,8 +67,10 @@ class Source:
 
 
 _EVENT_WORDS: dict[EventKind, str] = {
-    "deflation": r"\bdeflat(e|ed|ion)\b|\bballoon (down|off)\b|\binflation (end|stop|off)|\bend of inflation",
-    "inflation": r"\binflat(e|ed|ion)\b|\bballoon (up|on)\b",
+    "deflation": r"\bdeflat(e|ed|ion)\b|\bballoon (down|off)\b"
+    r"|\b(inflation|occlusion) (end|stop|off)|\b(end|stop) (of )?(balloon )?(inflation|occlusion)",
+    "inflation": r"\b(re)?inflat(e|ed|ion)\b|\bballoon (up|on)\b"
+    r"|\bocclusion (start|begin|on)|\b(start|begin|onset) (of )?occlusion",
     "contrast": r"\bcontrast\b|\bdye\b",
 }
 # "Before inflation" and "cuff inflated" are remarks, not the balloon's marks.
@@ -95,6 +97,10 @@ def cut_off(name: str, held_s: float, promised_s: float) -> str:
         f"{name} is cut off: it holds {held_s:g} s of the {promised_s:g} s that the header promises. "
         "It was read as far as it goes; copy it again for the rest."
     )
+
+
+def left_unread(name: str, spare_s: float) -> str:
+    return f"{name} holds {spare_s:g} s more than its header says, left unread."
 
 
 def matrix_pieces(matrix: Any, samples_axis: int) -> Callable[[Sequence[int]], Iterator[Piece]]:

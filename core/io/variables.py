@@ -9,11 +9,20 @@ from typing import Any
 
 import numpy as np
 
+from core.arrays import FloatArray, IntArray
 from core.errors import InputError
 from core.io.labels import parse_label
 from core.io.request import choose_part
 from core.io.source import PIECE_VALUES, Channel, Piece, Source, Task, matrix_pieces
-from core.io.table.timing import fit_grid, only_possible_unit, rate_hz
+from core.io.table.timing import (
+    UNEVEN_TIMES,
+    fit_grid,
+    missing_samples,
+    only_possible_unit,
+    rate_hz,
+    rates_agree,
+    spread,
+)
 from core.io.values import SECONDS_IN, parse_names, parse_rate
 from core.recording import Event
 
@@ -21,7 +30,9 @@ Variables = Mapping[str, Any]
 """Dotted name -> a list of texts, or a numeric array, which may still be on disk."""
 
 _SHORTEST_SIGNAL = 65
-_RATE = r"fs(hz)?|sr|s(ampl(e|ing))?(rate|freq(uency)?)(hz)?|fsample|rate|freq(uency)?|hz|samplespersecond"
+_LOWEST_VAGUE_HZ = 125
+_RATE = r"fs(hz)?|sr|s(ampl(e|ing))?(rate|freq(uency)?)(hz)?|fsample|samplespersecond"
+_VAGUE_RATE = r"rate|freq(uency)?|hz"  # may as well be the heart's or the mains'
 _NAMES = r"(lead|chan(nel)?|ch|sig(nal)?)(s|names?|labels?)|names|labels?|columns|lead"
 _UNITS = r"((sig(nal)?|chan(nel)?|physical))?units?"
 _GAIN = r"(adc)?gains?|scale(factor)?|resolution|sensitivity"
@@ -47,6 +58,7 @@ class _Candidate:
 
 
 def source_of(path: Path, kind: str, variables: Variables, task: Task) -> Source:
+    variables = _with_channels_joined(variables)
     candidates = _candidates(variables)
     if not candidates:
         raise InputError(
@@ -80,6 +92,39 @@ def _key(name: str) -> str:
     return re.sub(r"[^a-z0-9]", "", name.rpartition(".")[2].lower())
 
 
+def _with_channels_joined(variables: Variables) -> Variables:
+    """A struct array with one element per lead, `ecg(2).name` and `ecg(2).data`, as one struct of leads."""
+    fields: dict[tuple[str, str], list[Any]] = {}
+    for name, value in variables.items():
+        if element := re.fullmatch(r"(.+)\.[0-9]+\.([^.]+)", name):
+            fields.setdefault((element[1], element[2]), []).append(value)
+    for (parent, field), names in fields.items():
+        own = {key[1]: values for key, values in fields.items() if key[0] == parent}
+        long = [values for values in own.values() if all(map(_is_signal_vector, values))]
+        is_named = re.fullmatch(f"{_NAMES}|name", _key(field)) and all(map(_is_one_text, names))
+        if not is_named or len(long) != 1 or len({len(values) for values in own.values()}) > 1:
+            continue
+        leads = {f"{parent}.{name[0]}": vector for name, vector in zip(names, long[0], strict=True)}
+        if len(leads) < len(names) or any("." in name[0] for name in names):
+            continue
+        joined = {name: v for name, v in variables.items() if not name.startswith(f"{parent}.")} | leads
+        for key, values in own.items():
+            if all(map(_is_one_text, values)):
+                joined[f"{parent}.{key}"] = [value[0] for value in values]
+            elif all(getattr(value, "size", 0) == 1 for value in values):
+                joined[f"{parent}.{key}"] = np.ravel(values)
+        return joined
+    return variables
+
+
+def _is_signal_vector(value: Any) -> bool:
+    return not isinstance(value, list) and _SHORTEST_SIGNAL <= value.size == max(value.shape)
+
+
+def _is_one_text(value: Any) -> bool:
+    return isinstance(value, list) and len(value) == 1
+
+
 def _candidates(variables: Variables) -> dict[str, _Candidate]:
     signals = {
         name: value
@@ -98,7 +143,9 @@ def _candidates(variables: Variables) -> dict[str, _Candidate]:
     found = {}
     for names in groups.values():
         labels = [name.rpartition(".")[2] for name in names]
-        if any(parse_label(label).kind == "ecg" for label in labels):
+        leads = [label for label in labels if parse_label(label).kind == "ecg"]
+        # A lone x or y is a program's name for any signal, not a Frank lead.
+        if leads and not {label.lower() for label in leads} < {"x", "y", "z"}:
             found["+".join(names)] = _Candidate([signals.pop(name) for name in names], labels)
     return {name: _Candidate([value], []) for name, value in signals.items()} | found
 
@@ -151,6 +198,8 @@ class _Facts:
     def rate_hz(self) -> float | None:
         if isinstance(written := self.find(_RATE), list) and len(written) == 1:
             return parse_rate(written[0])
+        if self.find(_RATE) is None and (vague_hz := self.number(_VAGUE_RATE) or 0) >= _LOWEST_VAGUE_HZ:
+            return vague_hz
         # AcqKnowledge exports the interval between samples.
         interval_s = (self.number("isi") or 0) * SECONDS_IN.get([*self.texts("isiunits", 1), ""][0], 0)
         return max(self.number(_RATE) or (interval_s and 1 / interval_s), 0) or None
@@ -162,36 +211,50 @@ class _Facts:
 
 
 def _use_times(source: Source, signal: _Candidate, facts: _Facts) -> None:
-    """A vector of times, or a first column that only rises, gives the rate and is no lead."""
-    vectors = [
-        (n, v) for n, v in facts.named(_TIME) if math.prod(getattr(v, "shape", ())) == signal.n_samples
-    ]
-    if vectors:
-        name, times = _key(vectors[0][0]), np.ravel(vectors[0][1]).astype(np.float64)
-    elif signal.width > 1 and parse_label(source.channels[0].label).kind != "ecg" and _rises(signal):
-        name, times = (
-            _key(source.channels[0].label),
-            np.hstack([p.values for p in _pieces(signal, False, [0])]),
-        )
-        source.channels[0] = replace(source.channels[0], label="time")
-    else:
+    """A vector of times, or a column that only rises, gives the rate and the gaps, and is no lead."""
+    name, times = _times(source, signal, facts)
+    if times is None:
         return
-    grid = fit_grid(times.astype(np.float64)) if np.all(times[1:] >= times[:-1]) else None
-    if grid is None or grid.samples is not None:
-        source.warnings.append(
-            "The times are uneven and were not used. Save the signal as CSV to keep its gaps."
-        )
+    grid = fit_grid(times) if np.all(times[1:] >= times[:-1]) else None
+    if grid is None:
+        source.warnings.append(UNEVEN_TIMES)
         return
+    if (samples := grid.samples) is not None:
+        stored, n_samples = source.pieces, int(samples[-1]) + 1
+        source.pieces = lambda wanted: _with_gaps(stored(wanted), samples)
+        source.channels = [replace(channel, n_samples=n_samples) for channel in source.channels]
+        source.warnings.append(missing_samples(n_samples - len(samples)))
     written = re.fullmatch(_TIME, name)
     unit = (written[2], SECONDS_IN[written[2]]) if written and written[2] else only_possible_unit(grid)
-    if unit and source.channels[0].fs_hz is None:
-        source.channels = [replace(channel, fs_hz=rate_hz(grid, unit[1])) for channel in source.channels]
+    if unit is None:
+        return
+    stated_hz = source.channels[0].fs_hz
+    fs_hz: float | None = rate_hz(grid, unit[1])
+    if stated_hz is None:
         source.notes.append(f"The rate comes from the file's times, read as {unit[0]}.")
+    elif rates_agree(stated_hz, fs_hz):
+        return
+    else:
+        source.rate_doubt, fs_hz = f"states {stated_hz:g} Hz, but its times give {fs_hz:g} Hz", None
+    source.channels = [replace(channel, fs_hz=fs_hz) for channel in source.channels]
 
 
-def _rises(signal: _Candidate) -> bool:
-    start = next(_pieces(signal, False, [0])).values
-    return bool(np.all(start[1:] > start[:-1]))
+def _times(source: Source, signal: _Candidate, facts: _Facts) -> tuple[str, FloatArray | None]:
+    for name, vector in facts.named(_TIME):
+        if math.prod(getattr(vector, "shape", ())) == signal.n_samples:
+            return _key(name), np.ravel(vector).astype(np.float64)
+    for column in (0, signal.width - 1) if signal.width > 1 else ():
+        start = next(_pieces(signal, False, [column])).values
+        if np.all(start[1:] > start[:-1]):
+            name = _key(source.channels[column].label)
+            source.channels[column] = replace(source.channels[column], label="time")
+            return name, np.hstack([p.values for p in _pieces(signal, False, [column])], dtype=np.float64)
+    return "", None
+
+
+def _with_gaps(pieces: Iterator[Piece], samples: IntArray) -> Iterator[Piece]:
+    for channel, first, values in pieces:
+        yield from (Piece(channel, *stretch) for stretch in spread(values, samples[first:][: len(values)]))
 
 
 def _pieces(signal: _Candidate, is_physionet: bool, wanted: Sequence[int]) -> Iterator[Piece]:
@@ -201,7 +264,7 @@ def _pieces(signal: _Candidate, is_physionet: bool, wanted: Sequence[int]) -> It
     else:
         pieces = (piece for channel in wanted for piece in _vector_pieces(signal.arrays[channel], channel))
     for piece in pieces:
-        if is_physionet and piece.values.dtype == np.int16:
+        if is_physionet:
             piece = piece._replace(values=np.where(piece.values == _MISSING_INT16, np.nan, piece.values))
         yield piece
 

@@ -27,6 +27,11 @@ def open_workbook(path: Path, limits: Limits) -> Iterator[Any]:
             yield book
     except (CalamineError, zipfile.BadZipFile):
         raise damaged(path, "it is no Excel workbook, or one with a password") from None
+    except BaseException as error:
+        # A panic of calamine's Rust code is no Exception, and its class cannot be imported.
+        if type(error).__name__ != "PanicException":
+            raise
+        raise damaged(path, "its cells cannot be read") from None
 
 
 def sheet_rows(book: Any, name: str) -> Iterator[list[str]]:

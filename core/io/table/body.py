@@ -19,6 +19,7 @@ _BATCH_CHARACTERS = 2**23
 _LONGEST_FOOTER = 30
 _MOST_EXTRA_CELLS = 50
 _MOST_REMARKS = 10_000
+_COMMENT = re.compile(r"#(?![A-Z/0]+[!?]|N/?[AV]\b)")  # but not a spreadsheet's #DIV/0! or #N/A
 
 
 class Body:
@@ -27,7 +28,8 @@ class Body:
     def __init__(self, name: str, layout: Layout, columns: Columns, spool: IO[bytes]) -> None:
         self._name, self._layout, self._columns, self._spool = name, layout, columns, spool
         self._axis = columns.index if columns.time is None else columns.time
-        self._clock = Clock()
+        self._clock, self._dialect = Clock(), layout.dialect
+        self._lead_keys: set[object] = set()
         self._axis_parts: list[FloatArray] = []
         self._empty_parts: list[IntArray] = [np.empty(0, np.int64)]
         self._next_line = layout.first_line + 1
@@ -85,6 +87,8 @@ class Body:
         if not lines:
             return
         frame = self._parse(lines)
+        if self._columns.lead_key is not None:
+            self._refuse_stacked_leads(frame[self._columns.lead_key])
         values = np.column_stack([self._numbers(frame, column) for column in self._columns.signals])
         is_filled = frame[self._layout.numeric].notna().any(axis=1).to_numpy()
         row_of = self.n_rows + np.cumsum(is_filled) - is_filled
@@ -98,8 +102,14 @@ class Body:
         self._next_line += len(lines)
 
     def _parse(self, lines: list[str]) -> pd.DataFrame:
-        dialect, width = self._layout.dialect, self._layout.width
-        lines = ["\n" if line.isspace() or re.match("#[^N]", line[:2]) else line for line in lines]
+        if self._dialect.decimal is None:
+            self._dialect = self._layout.dialect.with_marks_of(lines, self._layout.numeric)
+        dialect, width = self._dialect, self._layout.width
+        lines = [
+            "\n" if line.isspace() or (line[:1] == "#" and _COMMENT.match(line)) else line for line in lines
+        ]
+        if width == 1:
+            lines = ["nan\n" if line == '""\n' else line for line in lines]  # how pandas writes a gap
         if dialect.delimiter == SPACES:
             counts = np.array([len(line.split()) for line in lines])
             # With a cell missing, nothing tells which column each of the others belongs to.
@@ -122,7 +132,7 @@ class Body:
             header=0,
             names=range(n_columns),
             index_col=False,
-            decimal=dialect.decimal,
+            decimal=dialect.decimal or ".",
             thousands=dialect.thousands,
             skipinitialspace=True,
             skip_blank_lines=False,
@@ -130,6 +140,14 @@ class Body:
             na_values=[""],
             low_memory=False,
         )
+
+    def _refuse_stacked_leads(self, keys: pd.Series) -> None:
+        """Their values would pass for one lead, longer or faster than it is."""
+        self._lead_keys.update(keys.dropna().unique())
+        if len(self._lead_keys) > 1:
+            raise InputError(
+                f"{self._name} stacks several leads in one column. Save each lead in a column of its own."
+            )
 
     def _refuse_any(self, is_bad: np.ndarray, problem: str) -> None:
         if is_bad.any():
@@ -146,7 +164,7 @@ class Body:
         if is_clock:
             numbers = [self._clock.seconds(bare(str(cell))) for cell in cells]
         else:
-            known = {cell: self._layout.dialect.number(bare(str(cell))) for cell in set(cells)}
+            known = {cell: self._dialect.number(bare(str(cell))) for cell in set(cells)}
             numbers = [known[cell] for cell in cells]
         if None in numbers and column not in self.faults:
             row = numbers.index(None)

@@ -12,26 +12,10 @@ SPACES = " "
 """As a delimiter: any run of blanks."""
 NO_DELIMITER = "\x1f"
 MISSING = frozenset(
-    (
-        "nan",
-        "-nan",
-        "na",
-        "n/a",
-        "#n/a",
-        "#nv",
-        "<na>",
-        "null",
-        "none",
-        "nat",
-        "-",
-        "--",
-        "?",
-        ".",
-        "inf",
-        "-inf",
-    )
+    {"nan", "-nan", "na", "n/a", "#n/a", "#nv", "<na>", "null", "none", "nat", "inf", "-inf", "--", *"-?."}
 )
-DAY_S = 86_400
+DAY_S, HOUR_S = 86_400, 3600
+_MARK_LINES = 1500
 
 _NUMBER = re.compile(r"[+-]?([0-9]+([.,' ][0-9]{3})*([.,][0-9]*)?|[.,][0-9]+)(e[+-]?[0-9]+)?", re.IGNORECASE)
 _DATE = r"[0-9]{1,4}[-/. ](?:[0-9]{1,2}|[A-Za-z]{3,9})[-/. ][0-9]{2,4}|[A-Za-z]{3,9} [0-9]{1,2},? [0-9]{4}"
@@ -47,8 +31,19 @@ _DATE_ALONE = re.compile(r"[0-9]{4}-[0-9]{2}-[0-9]{2}|[0-9]{1,2}[-/.][0-9]{1,2}[
 @dataclass(frozen=True)
 class Dialect:
     delimiter: str
-    decimal: str = "."
+    decimal: str | None = None
+    """None while only whole numbers have been seen."""
     thousands: str | None = None
+
+    def with_marks_of(self, lines: Sequence[str], columns: Sequence[int]) -> "Dialect":
+        """With the decimal and thousands marks used from the first of these lines that has one."""
+        is_marked = re.compile('[."]' if self.delimiter == "," else "[.,]").search
+        first = next((number for number, line in enumerate(lines) if is_marked(line)), None)
+        if first is None:
+            return self
+        rows = [self.split(line) for line in lines[max(first - _MARK_LINES, 0) : first + _MARK_LINES]]
+        numbers = [[row[c] for row in rows if c < len(row) and is_number(row[c])] for c in columns]
+        return Dialect(self.delimiter, *_number_marks(numbers))
 
     def split(self, line: str) -> list[str]:
         line = line.strip().replace("\t", " ") if self.delimiter == SPACES else line.rstrip("\n")
@@ -62,7 +57,7 @@ class Dialect:
         if not _NUMBER.fullmatch(cell):
             return None
         digits = re.sub("[ ']", "", cell.replace(self.thousands, "") if self.thousands else cell)
-        other_mark = "," if self.decimal == "." else "."
+        other_mark = "." if self.decimal == "," else ","
         if re.fullmatch(rf"[+-]?[1-9][0-9]{{0,2}}[{other_mark}][0-9]{{3}}", digits):
             return None  # thousands or a decimal: the rest of the table does not tell
         try:
@@ -100,7 +95,7 @@ class Clock:
     def __init__(self) -> None:
         self._date: str | None = None
         self._last_s = -math.inf
-        self._days = 0
+        self._passed_s = 0
 
     def seconds(self, cell: str) -> float | None:
         if not cell or cell.lower() in MISSING:
@@ -114,30 +109,36 @@ class Clock:
             hours = hours % 12 + 12 * (clock["half"].lower() == "pm")
         of_day_s = hours * 3600 + int(clock["m"]) * 60 + float(f"{clock['s']}.{clock['fraction'] or 0}")
         date = clock["date"] or clock["late_date"]
-        self._days += date != self._date if date and self._date else of_day_s < self._last_s - DAY_S / 2
+        if date and self._date:
+            self._passed_s += DAY_S * (date != self._date)
+        else:
+            # Excel's mm:ss.0 starts over each hour.
+            turn_s = DAY_S if clock["h"] else HOUR_S
+            self._passed_s += turn_s * (turn_s / 2 < self._last_s - of_day_s < turn_s)
         self._date, self._last_s = date, of_day_s
         zone_s = (
             int(clock["zone"]) * 3600 + int(clock["zone"][0] + clock["zone_m"]) * 60 if clock["zone"] else 0
         )
-        return self._days * DAY_S + of_day_s - zone_s
+        return self._passed_s + of_day_s - zone_s
 
 
-def number_marks(cells: Sequence[str]) -> tuple[str, str | None]:
-    """The decimal mark and the thousands mark that a table's numbers use."""
-    numbers = [cell for cell in cells if is_number(cell)]
+def _number_marks(columns: Sequence[Sequence[str]]) -> tuple[str | None, str | None]:
+    """The decimal mark and the thousands mark that these columns of numbers use."""
+    numbers = [cell for column in columns for cell in column]
     for decimal, thousands in (".,", ",."):
-        if _groups_thousands(numbers, thousands, decimal):
+        if _groups_thousands(columns, thousands, decimal):
             return decimal, thousands
     commas, points = (sum(mark in cell for cell in numbers) for mark in ",.")
-    return ("," if commas > points else "."), None
+    return ("," if commas > points else "." if points else None), None
 
 
-def _groups_thousands(numbers: Sequence[str], mark: str, decimal: str) -> bool:
+def _groups_thousands(columns: Sequence[Sequence[str]], mark: str, decimal: str) -> bool:
     grouped = re.compile(rf"[+-]?[1-9][0-9]{{0,2}}([{mark}][0-9]{{3}})+([{decimal}][0-9]+)?")
-    marked = [cell for cell in numbers if mark in cell]
+    marked = [cell for column in columns for cell in column if mark in cell]
     if not marked or not all(map(grouped.fullmatch, marked)):
         return False
-    # Beside 987, the cell 1,012 is a thousand and twelve.
+    # Below 987 in the same column, the cell 1,012 is a thousand and twelve.
+    hundreds = re.compile(rf"[+-]?[1-9][0-9]{{2}}([{decimal}][0-9]+)?")
     return any(decimal in cell or cell.count(mark) > 1 for cell in marked) or any(
-        re.fullmatch(rf"[+-]?[1-9][0-9]{{2}}([{decimal}][0-9]+)?", cell) for cell in numbers
+        any(map(hundreds.fullmatch, column)) and any(mark in cell for cell in column) for column in columns
     )

@@ -9,16 +9,21 @@ import numpy as np
 
 from core.errors import InputError
 from core.io.labels import parse_label, units_per_mv
-from core.io.table.cells import is_clock, is_date
+from core.io.table.cells import is_clock, is_date, is_value
+from core.io.table.exports import Export
 from core.io.table.layout import Layout
 from core.io.values import SECONDS_IN, parse_rate, tidy
 
 _TIME = re.compile(
-    r"\b(time\w*|\w*zeit\w*|temps|tiempo|tempo|tijd|czas|elapsed\w*|clock|date\w*|interval)\b|^ts?\b"
+    r"\b(time\w*|\w*zeit\w*|temps|tiempo|tempo|tijd|czas|elapsed\w*|clock|date\w*|время)\b"
+    r"|^ts?\b|^(sample )?interval$"
 )
 _INDEX = re.compile(
     r"(sample|row|frame|point|seq)s? ?(no|nr|num|number|index|id|count)?|index|idx|n|no|nr|nseq|unnamed"
 )
+_SURELY_RISING = 200  # rows; no ECG rises for so long
+_LOWEST_STATED_HZ = 20
+_LEAD_KEYS = ("lead", "lead name", "lead id", "channel", "channel name", "channel id", "variable")
 _EVENTS = re.compile(r"event|annot|comment|note|mark|remark")
 _STATED_RATE = re.compile(
     r"(?:sampl\w*[ _]?(?:rate|freq\w*)|sampled at|\bfs\b|\bsrate\b|abtast\w+)(?:[ _]?[\[(]?hz[\])]?)?"
@@ -40,13 +45,15 @@ class Columns:
     events: list[int]
     stated_hz: float | None
     """The rate that a title gives."""
+    lead_key: int | None
+    """A column that says which lead each row belongs to."""
 
 
-def find_columns(layout: Layout) -> Columns:
-    facts = _labchart_facts(layout)
-    labels, units = _labchart_header(layout, facts) if facts else (layout.labels, layout.units)
+def find_columns(name: str, layout: Layout, export: Export | None) -> Columns:
+    labels, units = _exported_header(name, layout, export) if export else (layout.labels, layout.units)
     roles = {column: _role(layout, column, labels[column], units[column]) for column in layout.numeric}
-    signals = [column for column, role in roles.items() if role == "signal"]
+    lead_key = next((c for c, label in enumerate(labels) if _is_lead_key(layout, c, label)), None)
+    signals = [column for column, role in roles.items() if role == "signal" and column != lead_key]
     times = [column for column, role in roles.items() if role == "time"]
     clocks = [column for column, role in roles.items() if role == "clock"]
     # Beside a clock, a column of elapsed time is the finer one.
@@ -69,8 +76,9 @@ def find_columns(layout: Layout) -> Columns:
         else _time_unit_s(labels[time], units[time]),
         index=next((column for column, role in roles.items() if role == "index"), None),
         events=[column for column, role in roles.items() if role == "events"]
-        + [column for column in range(layout.width) if column not in roles],
-        stated_hz=_stated_hz(layout.titles, facts),
+        + [column for column in range(layout.width) if column not in (*roles, lead_key)],
+        stated_hz=export.fs_hz if export else _stated_hz(layout.titles),
+        lead_key=lead_key,
     )
 
 
@@ -78,28 +86,39 @@ def _role(layout: Layout, column: int, label: str, unit: str) -> str:
     cells = [row[column] for row in layout.rows if column < len(row) and row[column]]
     words = _words(label)
     is_lead = parse_label(label).kind == "ecg"
-    if not cells and not is_lead:
-        return "events" if not label or _EVENTS.search(words) else "signal"
+    if not is_lead and not any(map(is_value, cells)):
+        return "events" if cells or not label or _EVENTS.search(words) else "signal"
     if any(map(is_clock, cells[:5])):
         return "clock"
     if cells and all(map(is_date, cells[:5])):
         return "date"
-    if not is_lead and (_TIME.search(words) or words in SECONDS_IN or (not label and _time_unit_s("", unit))):
+    if not is_lead and (_TIME.search(words) or (not label and _time_unit_s("", unit))):
         return "time"
-    if len(layout.numeric) == 1 or (is_lead and label != "i"):
+    # Besides leads, i and x are what programs call an index and a time.
+    if len(layout.numeric) == 1 or (is_lead and words not in ("i", "x")):
         return "signal"
     steps = np.diff(np.array([layout.dialect.number(cell) for cell in cells], float))
     steps = steps[np.isfinite(steps)]
     rises = len(steps) > 3 and bool(np.all(steps >= 0)) and np.mean(steps > 0) > 0.4
+    if rises and words in SECONDS_IN:
+        return "time"
     if rises and np.median(steps) == 1 and steps.min() == 1:
         return "index"
     if label.strip() == "#" or _INDEX.fullmatch(words):
         return "index"
-    return "time" if rises and column < 2 and not is_lead else "signal"
+    return "time" if rises and (column < 2 or len(steps) >= _SURELY_RISING) else "signal"
+
+
+def _is_lead_key(layout: Layout, column: int, label: str) -> bool:
+    cells = {row[column] for row in layout.rows if column < len(row) and row[column]}
+    if column in layout.numeric:
+        is_numbering = all(cell.isdecimal() and int(cell) < 100 for cell in cells) and len(cells) <= 32
+        return is_numbering and _words(label) in _LEAD_KEYS and not re.search("[0-9]", label)
+    return _words(label) in _LEAD_KEYS or all(parse_label(cell).kind == "ecg" for cell in cells or [""])
 
 
 def _words(label: str) -> str:
-    return " ".join(re.findall(r"[a-zμ]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", tidy(label)).lower()))
+    return " ".join(re.findall(r"[a-zμа-я]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", tidy(label)).lower()))
 
 
 def _time_unit_s(label: str, unit: str) -> float | None:
@@ -115,33 +134,20 @@ def _title_value(titles: Sequence[str], key: str) -> str | None:
     return next((tidy(found[1]) for title in titles if (found := pattern.search(title))), None)
 
 
-def _stated_hz(titles: Sequence[str], facts: dict[str, list[str]]) -> float | None:
+def _stated_hz(titles: Sequence[str]) -> float | None:
     with suppress(InputError):
-        if interval := re.fullmatch(r"([0-9.,eE+-]+) ?(\S+)", next(iter(facts.get("Interval", [])), "")):
-            return 1 / (float(interval[1].replace(",", ".")) * SECONDS_IN[interval[2]])
         rates = {parse_rate(found) for title in titles for found in _STATED_RATE.findall(title)}
-        return rates.pop() if len(rates) == 1 else None
+        # "1.000 Hz" and "1 000 Hz" must not pass for 1 Hz.
+        return rates.pop() if len(rates) == 1 and min(rates) >= _LOWEST_STATED_HZ else None
     return None
 
 
-def _labchart_facts(layout: Layout) -> dict[str, list[str]]:
-    """LabChart's lines of the form `ChannelTitle=<tab>ECG<tab>Pressure`."""
-    pairs = (title.partition("=") for title in layout.titles)
-    facts = {key.strip(): layout.dialect.split(rest.lstrip(" ").removeprefix("\t")) for key, _, rest in pairs}
-    return facts if "Interval" in facts and "ChannelTitle" in facts else {}
-
-
-def _labchart_header(layout: Layout, facts: dict[str, list[str]]) -> tuple[list[str], list[str]]:
-    names = facts["ChannelTitle"][: len(layout.numeric)]
-    while names and not names[-1]:
-        names.pop()
-    units = []
-    for position in range(len(names)):
-        named, spanned = ([*facts.get(key, [])[position:], ""][0] for key in ("UnitName", "Range"))
-        # Without a unit of its own, a channel is in the unit of its range, such as "2.000 mV".
-        units.append(named if named not in ("", "*") else spanned.rpartition(" ")[2])
+def _exported_header(name: str, layout: Layout, export: Export) -> tuple[list[str], list[str]]:
+    """The channels are the last columns of numbers; date and time may precede them."""
     n_filled = max(c for c in layout.numeric if any(c < len(row) and row[c] for row in layout.rows)) + 1
-    before, after = n_filled - len(names), [""] * layout.width
-    return (["time s"] * before + names + after)[: layout.width], ([""] * before + units + after)[
-        : layout.width
-    ]
+    before, after = n_filled - len(export.labels), [""] * (layout.width - n_filled)
+    if before < 0:
+        raise InputError(
+            f"{name} names {len(export.labels)} channels but has {n_filled} columns. Export it again."
+        )
+    return ["time"] * before + export.labels + after, [export.time_unit] * before + export.units + after

@@ -6,9 +6,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from core.errors import InputError
-from core.io.labels import is_unit
+from core.io.labels import is_unit, parse_label
 from core.io.request import Question, ask
-from core.io.table.cells import NO_DELIMITER, SPACES, Dialect, is_date, is_number, is_value, number_marks
+from core.io.table.cells import NO_DELIMITER, SPACES, Dialect, is_date, is_number, is_value
 from core.io.values import SECONDS_IN
 
 Rows = Sequence[Sequence[str]]
@@ -51,8 +51,21 @@ def find_layout(name: str, lines: Sequence[str], n_leads: int | None) -> Layout:
         first, body = first + 1, body[1:]
     above = [line.strip("\n") for line, row in zip(lines[:first], rows, strict=False) if any(row)]
     labels, units, titles = _header(above, dialect, width, body[0])
-    marks = number_marks([row[column] for row in body for column in numeric if column < len(row)])
-    return Layout(Dialect(dialect.delimiter, *marks), first, numeric, labels, units, titles, body)
+    if above:
+        _check_width(name, dialect.split(above[-1]), dialect, width, is_header=any(labels))
+    return Layout(dialect.with_marks_of(lines[first:], numeric), first, numeric, labels, units, titles, body)
+
+
+def _check_width(name: str, cells: Sequence[str], dialect: Dialect, width: int, is_header: bool) -> None:
+    """Lead names that do not line up with the numbers must not be given to the wrong columns."""
+    labels = [parse_label(cell) for cell in (cells[width:] if is_header else cells) if cell]
+    names_leads = any(label.kind == "ecg" and len(label.name) <= 5 for label in labels)
+    is_title = not is_header and (len(labels) < 2 or any(map(is_value, cells)) or len(cells) >= width)
+    if names_leads and not is_title and dialect.delimiter != SPACES:
+        raise InputError(
+            f"{name} has {len(cells)} names in its header but {width} cells in a row. Give each column "
+            "one name, and with decimal commas separate the columns by semicolons."
+        )
 
 
 def find_delimiter(name: str, lines: Sequence[str], n_leads: int | None) -> str:

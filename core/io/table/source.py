@@ -2,7 +2,6 @@
 
 import csv
 import itertools
-import math
 import tempfile
 from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
@@ -17,8 +16,17 @@ from core.io.source import PIECE_VALUES, Channel, Piece, Source, Task, event_fro
 from core.io.table.body import Body
 from core.io.table.cells import Dialect
 from core.io.table.columns import Columns, find_columns
+from core.io.table.exports import export_header
 from core.io.table.layout import find_delimiter, find_layout
-from core.io.table.timing import fit_grid, only_possible_unit, rate_hz
+from core.io.table.timing import (
+    UNEVEN_TIMES,
+    fit_grid,
+    missing_samples,
+    only_possible_unit,
+    rate_hz,
+    rates_agree,
+    spread,
+)
 
 _HEAD_CHARACTERS = 2**18
 _HEAD_LINES = 3000
@@ -26,23 +34,24 @@ _FEWEST_SAMPLES_IN_A_ROW = 300
 _MOST_LEAD_ROWS = 80
 _LARGEST_TURNED_BYTES = 100 * 10**6
 _SHORTEST_GAP_ROWS = 5
-_LONGEST_FILLED_GAP = 16
 _LABCHART_START = "Interval="
 
 
 def open_text_table(path: Path, task: Task, name: str | None = None) -> Source:
     name = name or path.name
     lines = _head(path, name)
-    is_labchart = lines[0].startswith(_LABCHART_START)
-    if is_labchart:
+    if next(filter(str.strip, lines), "").startswith(_LABCHART_START):
         path = _labchart_block(path, name, task)
     elif (
         max(line.count(mark) for line in lines[:_MOST_LEAD_ROWS] for mark in "\t;, ")
         > _FEWEST_SAMPLES_IN_A_ROW
     ):
         path = _with_leads_as_columns(path, name, lines, task)
-    layout = find_layout(name, _head(path, name), len(task.answers.leads or ()))
-    columns = find_columns(layout)
+    lines = _head(path, name)
+    if export := export_header(lines):
+        lines[: export.n_lines] = ["\n"] * export.n_lines
+    layout = find_layout(name, lines, len(task.answers.leads or ()))
+    columns = find_columns(name, layout, export)
     task.limits.check_channels(name, len(columns.signals))
     if not columns.signals:
         raise InputError(f"{name} has times but no ECG channel. Export the signal's columns too.")
@@ -51,7 +60,7 @@ def open_text_table(path: Path, task: Task, name: str | None = None) -> Source:
         body.read(file, lambda: task.progress(file.buffer.tell() / path.stat().st_size))
     if body.n_rows < 2:
         raise InputError(f"{name} has fewer than two rows of samples. Export the whole signal.")
-    return _source("LabChart text" if is_labchart else "Text table", name, body, columns, task)
+    return _source(export.format if export else "Text table", name, body, columns, task)
 
 
 def as_text_file(rows: Iterable[Sequence[str]], task: Task) -> Path:
@@ -121,14 +130,12 @@ def _source(kind: str, name: str, body: Body, columns: Columns, task: Task) -> S
     if columns.stated_hz and not fs_hz:
         fs_hz = columns.stated_hz
         source.notes.append(f"The rate of {fs_hz:g} Hz is the one stated above the table.")
-    elif columns.stated_hz and fs_hz and not math.isclose(fs_hz, columns.stated_hz, rel_tol=0.005):
+    elif columns.stated_hz and fs_hz and not rates_agree(columns.stated_hz, fs_hz):
         source.rate_doubt = f"states {columns.stated_hz:g} Hz, but its times give {fs_hz:g} Hz"
         fs_hz = None
     n_samples = body.n_rows if samples is None else int(samples[-1]) + 1
     if n_samples > body.n_rows:
-        source.warnings.append(
-            f"{n_samples - body.n_rows} samples are missing between rows, and stay as gaps."
-        )
+        source.warnings.append(missing_samples(n_samples - body.n_rows))
     source.channels = [
         Channel(*pair, fs_hz, n_samples) for pair in zip(columns.labels, columns.units, strict=True)
     ]
@@ -153,9 +160,7 @@ def _by_time(
     grid = fit_grid(times)
     if grid is None:
         source.rate_doubt = "has times that are not evenly spaced, so its sampling rate is unknown"
-        source.warnings.append(
-            "The times are uneven and were not used: the rows were taken as evenly spaced."
-        )
+        source.warnings.append(UNEVEN_TIMES)
         return None, None
     unit_s = columns.time_unit_s
     if unit_s is None and (unit := only_possible_unit(grid)):
@@ -195,7 +200,8 @@ def _by_empty_rows(body: Body, source: Source) -> IntArray | None:
     rows, counts = np.unique(body.empty_before, return_counts=True)
     is_inside = (rows > 0) & (rows < body.n_rows)
     is_gap = is_inside & (counts >= _SHORTEST_GAP_ROWS)
-    if n_spacers := counts[is_inside & ~is_gap].sum():
+    n_spacers = counts[is_inside & ~is_gap].sum()
+    if n_spacers and is_inside.sum() < body.n_rows - 1:  # else the file is double-spaced
         source.warnings.append(
             f"Empty rows were skipped ({n_spacers}). If they stand for missing samples, write NaN in them."
         )
@@ -212,16 +218,7 @@ def _pieces(body: Body, columns: Columns, samples: IntArray | None, wanted: Sequ
             raise fault
     for first, block in body.blocks(PIECE_VALUES // len(columns.signals)):
         stretches = (
-            [(first, block)] if samples is None else _spread(block, samples[first : first + len(block)])
+            [(first, block)] if samples is None else spread(block, samples[first : first + len(block)])
         )
         for start, values in stretches:
             yield from (Piece(channel, start, values[:, channel]) for channel in wanted)
-
-
-def _spread(block: FloatArray, samples: IntArray) -> Iterator[tuple[int, FloatArray]]:
-    """Rows at their samples. Short gaps are filled with NaN; long ones start a new stretch."""
-    cuts = np.flatnonzero(np.diff(samples) > _LONGEST_FILLED_GAP) + 1
-    for rows, places in zip(np.split(block, cuts), np.split(samples, cuts), strict=True):
-        values = np.full((places[-1] - places[0] + 1, block.shape[1]), np.nan)
-        values[places - places[0]] = rows
-        yield int(places[0]), values

@@ -1,17 +1,22 @@
 """From a time column: the step between samples, and where samples were dropped."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
 from core.arrays import FloatArray, IntArray
 
+UNEVEN_TIMES = "The times are uneven and were not used: the rows were taken as evenly spaced."
+
 _MOST_DROPS = 0.1
 """Long steps that are commoner than this, and evenly spread, come from rounding."""
 _GUESSABLE_HZ = (100, 10_000)
 _UNITS_S = {"seconds": 1.0, "milliseconds": 1e-3, "microseconds": 1e-6, "nanoseconds": 1e-9}
 _FITTED_POINTS = 200_000
+_FEWEST_TICKS = 20
+_LONGEST_FILLED_GAP = 16
 
 
 @dataclass(frozen=True)
@@ -33,14 +38,25 @@ def fit_grid(times: FloatArray) -> Grid | None:
     typical = float(np.median(steps))
     is_long = steps > 1.501 * typical
     finest = float(steps.min(where=steps > 0, initial=math.inf))
-    is_rounded = error <= 0.6 * finest and (typical == 0 or is_long.mean() > _MOST_DROPS)
+    # At 977 Hz, whole milliseconds skip one like clockwork, which dropped samples do not.
+    skips_ticks = is_long.sum() >= _FEWEST_TICKS and math.isclose(
+        math.log10(finest), round(math.log10(finest)), abs_tol=1e-3
+    )
+    is_rounded = error <= 0.6 * finest and (typical == 0 or skips_ticks or is_long.mean() > _MOST_DROPS)
     if typical > 0 and is_long.any() and not is_rounded:
         gapped = _with_drops(times, steps, is_long)
         if gapped and gapped[1] < error and gapped[1] <= 1.01 * gapped[0].step:
             return gapped[0]
-    if error <= max(1.5 * step, 1.01 * finest):
+    if error <= max(1.5 * step, 1.01 * finest, 0.6 * _coarsest_tick(steps)):
         return Grid(step, _precision(error, times), None)
     return None
+
+
+def _coarsest_tick(steps: FloatArray) -> float:
+    """Times with few significant digits repeat, and then jump by a tick that grows along the file."""
+    if np.count_nonzero(steps == 0) < _FEWEST_TICKS:
+        return 0.0
+    return float(np.partition(steps, -_FEWEST_TICKS)[-_FEWEST_TICKS])
 
 
 def _with_drops(times: FloatArray, steps: FloatArray, is_long: np.ndarray) -> tuple[Grid, float] | None:
@@ -86,3 +102,20 @@ def only_possible_unit(grid: Grid) -> tuple[str, float] | None:
     low_hz, high_hz = _GUESSABLE_HZ
     fitting = (unit for unit in _UNITS_S.items() if low_hz <= round(1 / (grid.step * unit[1])) <= high_hz)
     return next(fitting, None)
+
+
+def spread(rows: FloatArray, samples: IntArray) -> Iterator[tuple[int, FloatArray]]:
+    """Stretches of rows at their samples. Short gaps are filled with NaN; long ones start a new stretch."""
+    cuts = np.flatnonzero(np.diff(samples) > _LONGEST_FILLED_GAP) + 1
+    for stretch, places in zip(np.split(rows, cuts), np.split(samples, cuts), strict=True):
+        values = np.full((places[-1] - places[0] + 1, *rows.shape[1:]), np.nan)
+        values[places - places[0]] = stretch
+        yield int(places[0]), values
+
+
+def rates_agree(stated_hz: float, timed_hz: float | None) -> bool:
+    return timed_hz is not None and math.isclose(stated_hz, timed_hz, rel_tol=0.005)
+
+
+def missing_samples(count: int) -> str:
+    return f"{count} samples are missing between rows, and stay as gaps."

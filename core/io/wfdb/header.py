@@ -40,6 +40,8 @@ class Signal:
     baseline: int
     unit: str
     first_value: int
+    checksum: int
+    """0 if none is given."""
     label: str
 
 
@@ -100,6 +102,7 @@ def _signal(path: Path, line: str) -> Signal:
         baseline=int(signal["baseline"] or zero),
         unit=signal["unit"] or "mV",
         first_value=integers[2] if len(integers) > 2 else zero,
+        checksum=integers[3] if len(integers) > 3 else 0,
         label=signal["label"] or "",
     )
 

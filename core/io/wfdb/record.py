@@ -1,18 +1,23 @@
 """A WFDB record as a source: one or many segments, each of one or many signal files."""
 
 import re
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
 from core.errors import InputError
 from core.io.labels import units_per_mv
-from core.io.source import Channel, Piece, Source, Task, cut_off, damaged, sex_from_text
+from core.io.source import Channel, Piece, Source, Task, cut_off, damaged, left_unread, sex_from_text
 from core.io.wfdb.annotations import read_events
 from core.io.wfdb.header import ABSENT, DEFAULT_GAIN, Header, Signal, beside, named_file, read_header
 from core.io.wfdb.samples import frames_held, read_frames
 
 _EVENT_SUFFIX = ".event"
+_CHECKSUM_DOUBT = (
+    "{} does not match the checksums in its header, so it was changed or is another record's. "
+    "Copy both again if that is unexpected."
+)
 
 
 @dataclass(frozen=True)
@@ -42,17 +47,19 @@ def open_wfdb(path: Path, task: Task) -> Source:
         raise InputError(f"{empty} holds no samples. Copy the record's files again.")
     if header.segments and header.segments[-1][0] == ABSENT:
         n_frames = promised
+    warnings = _warnings(stretches, layout, header.fs_hz, task)
     source = Source(
         "WFDB",
         [_channel(signal, header.fs_hz, n_frames) for signal in layout],
-        lambda wanted: _pieces(stretches, layout, wanted),
+        lambda wanted: _pieces(stretches, layout, wanted, warnings),
         files=[path, *(segment.path for _, segment in segments), *(part.path for part in stretches)],
-        warnings=_warnings(stretches, layout, header.fs_hz, task),
+        warnings=warnings,
     )
     _add_comments(source, header.comments)
-    if (marks := beside(path.parent, path.stem + _EVENT_SUFFIX)) and header.fs_hz:
+    frames_hz = header.fs_hz or float(task.answers.fs_hz or 0)
+    if (marks := beside(path.parent, path.stem + _EVENT_SUFFIX)) and frames_hz:
         task.limits.check_file(marks.name, marks.stat().st_size)
-        source.events = read_events(marks, header.fs_hz)
+        source.events = read_events(marks, frames_hz)
         source.files.append(marks)
     return source
 
@@ -116,16 +123,28 @@ def _channel(signal: Signal, frames_hz: float | None, n_frames: int) -> Channel:
     return Channel(signal.label, signal.unit, fs_hz, n_frames * signal.per_frame, signal.gain or DEFAULT_GAIN)
 
 
-def _pieces(stretches: Sequence[_Stretch], layout: list[Signal], wanted: Sequence[int]) -> Iterator[Piece]:
+def _pieces(
+    stretches: Sequence[_Stretch], layout: list[Signal], wanted: Sequence[int], warnings: list[str]
+) -> Iterator[Piece]:
     for part in stretches:
         members = [index for index, channel in enumerate(part.channels) if channel in wanted]
         if not members or not part.n_frames:
             continue
-        for index, first, values in read_frames(part.path, part.signals, part.n_frames, members):
+        sums = Counter[int]()
+        for index, first, values in read_frames(part.path, part.signals, part.n_frames, members, sums):
             signal, channel = part.signals[index], part.channels[index]
             # Segments may differ in gain and unit.
             values *= _per_mv(layout[channel]) / _per_mv(signal)
             yield Piece(channel, part.first_frame * signal.per_frame + first, values)
+        if _fails_checksums(part, sums) and (doubt := _CHECKSUM_DOUBT.format(part.path.name)) not in warnings:
+            warnings.append(doubt)
+
+
+def _fails_checksums(part: _Stretch, sums: Counter[int]) -> bool:
+    checked = [(total, part.signals[index]) for index, total in sums.items() if not part.signals[index].skew]
+    return part.n_frames == part.n_promised and any(
+        signal.checksum and (total - signal.checksum) % 2**16 for total, signal in checked
+    )
 
 
 def _per_mv(signal: Signal) -> float:
@@ -142,9 +161,7 @@ def _warnings(
         if spare < 0:
             warnings.append(cut_off(part.path.name, part.n_frames / rate_hz, part.n_promised / rate_hz))
         elif spare > rate_hz / 10 + max(signal.skew for signal in part.signals):
-            warnings.append(
-                f"{part.path.name} holds {spare / rate_hz:g} s more than its header says, left unread."
-            )
+            warnings.append(left_unread(part.path.name, spare / rate_hz))
     if task.answers.units is None and any(signal.gain == 0 and signal.unit == "mV" for signal in layout):
         warnings.append(
             f"The header gives no gain, so WFDB's default of {DEFAULT_GAIN:g} units per mV was used. "

@@ -1,5 +1,6 @@
 """The storage formats of WFDB signal files."""
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
@@ -41,9 +42,12 @@ def frames_held(path: Path, signals: Sequence[Signal]) -> int:
 
 
 def read_frames(
-    path: Path, signals: Sequence[Signal], n_frames: int, wanted: Sequence[int]
+    path: Path, signals: Sequence[Signal], n_frames: int, wanted: Sequence[int], sums: Counter[int]
 ) -> Iterator[tuple[int, int, FloatArray]]:
-    """Index in `signals`, first sample, and values less the baseline, with NaN for missing samples."""
+    """Index in `signals`, first sample, and values less the baseline, with NaN for missing samples.
+
+    Each signal's stored values are added up in `sums`, for its checksum.
+    """
     storage = signals[0].format
     edges = np.cumsum([0, *(signal.per_frame for signal in signals)])
     levels = [signal.first_value for signal in signals]
@@ -56,7 +60,8 @@ def read_frames(
             if storage == _DIFFERENCES:
                 values = levels[index] + np.cumsum(values)
                 levels[index] = int(values[-1])
-            else:
+            sums[index] += int(values.sum())
+            if storage != _DIFFERENCES:
                 values[values == -(2 ** (_BITS[storage] - 1))] = np.nan
             first = (first_frame - signal.skew) * signal.per_frame
             yield index, max(first, 0), values[max(-first, 0) :] - signal.baseline
