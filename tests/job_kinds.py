@@ -3,6 +3,7 @@
 import os
 import subprocess
 import sys
+import tempfile
 import time
 import uuid
 from pathlib import Path
@@ -32,6 +33,23 @@ def held(workspace, params, progress):
     progress("Holding", 0.4)
     Gate(params["gate"]).stop_here(helper.pid)
     return "passed"
+
+
+def held_with_files(workspace, params, progress):
+    """Writes temporary files as a library would, and waits at its gate."""
+    with workspace.scratch() as scratch:
+        for folder in (scratch, tempfile.mkdtemp()):
+            Path(folder, "Quill.edf").write_text("signals")
+        Gate(params["gate"]).stop_here()
+
+
+def compiled_by_analysis(workspace, params, progress):
+    """For each kernel in use, how often this process has had to compile it."""
+    from ecg_dashboard.jobs.compiling import loaded_kernels
+
+    workspace.cache.clear()
+    workspace.analyze(workspace.case(params["case"]))
+    return {one.__name__: one.stats.cache_misses.total() for one in loaded_kernels() if one.signatures}
 
 
 def held_analysis(workspace, params, progress):

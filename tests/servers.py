@@ -76,16 +76,28 @@ class Program:
                 return [parent, *parent.children(recursive=True)]
         return []
 
+    def job_processes(self):
+        """Those that run a job or stand by for one. Each leads a process group."""
+        leaders = []
+        for process in self.family()[1:]:
+            with suppress(ProcessLookupError):
+                if os.getpgid(process.pid) == process.pid and is_running(process):
+                    leaders.append(process)
+        return leaders
+
     def kill(self):
-        """As a power cut would: nothing gets to clean up."""
-        family = self.family()
-        for ending in (signal.SIGSTOP, signal.SIGKILL):
-            for process in family:
-                with suppress(psutil.NoSuchProcess):
-                    process.send_signal(ending)
+        kill_all(self.family())
         if self.process:
             self.process.wait()
-        wait_until(lambda: not any(map(is_running, family)), "the killed processes to end")
+
+
+def kill_all(processes):
+    """As a power cut would: nothing gets to clean up."""
+    for ending in (signal.SIGSTOP, signal.SIGKILL):
+        for process in processes:
+            with suppress(psutil.NoSuchProcess):
+                process.send_signal(ending)
+    wait_until(lambda: not any(map(is_running, processes)), "the killed processes to end")
 
 
 def is_running(process):

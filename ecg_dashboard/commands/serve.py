@@ -5,7 +5,7 @@ import subprocess
 import sys
 from typing import TYPE_CHECKING
 
-from ecg_dashboard import environment
+from ecg_dashboard import environment, privacy
 
 if TYPE_CHECKING:
     from ecg_dashboard.workspace import Workspace
@@ -34,6 +34,7 @@ def run(args: argparse.Namespace) -> None:
             address, f"[{address}]" if ":" in address else address
         )
         home = f"http://{host}:{port}{proxy.path_prefix()}/"
+        users_umask = privacy.protect_process()
         workspace = Workspace(args.workspace) if args.workspace else default_workspace()
         start_up(workspace, _say)
         app = create_app(workspace)
@@ -42,7 +43,7 @@ def run(args: argparse.Namespace) -> None:
         _say(f"Workspace: {workspace.root}")
         print(f"ECG Dashboard is at {home} (Ctrl-C stops it)", flush=True)
         if not args.no_browser:
-            _open_browser(home + _first_page(workspace))
+            _open_browser(home + _first_page(workspace), users_umask)
         wsgi_servers.run(app.server, listener)
 
 
@@ -59,11 +60,14 @@ def _first_page(workspace: "Workspace") -> str:
     return f"explore?case={oldest.id}"
 
 
-def _open_browser(address: str) -> None:
+def _open_browser(address: str, umask: int) -> None:
     """From a process of its own, since opening may block. The request waits until the server runs."""
     nowhere = subprocess.DEVNULL
     command = [sys.executable, "-m", "webbrowser", "-t", address]
-    subprocess.Popen(command, stdin=nowhere, stdout=nowhere, stderr=nowhere, start_new_session=True)
+    mask = -1 if sys.platform == "win32" else umask
+    subprocess.Popen(
+        command, stdin=nowhere, stdout=nowhere, stderr=nowhere, start_new_session=True, umask=mask
+    )
 
 
 def _say(message: str) -> None:

@@ -4,7 +4,7 @@ import argparse
 import sys
 
 from core.errors import InputError
-from ecg_dashboard import environment
+from ecg_dashboard import environment, privacy
 
 HELP = f"Run background jobs for a server that shares its workspace and {environment.REDIS_URL}."
 
@@ -26,6 +26,7 @@ def run(args: argparse.Namespace) -> None:
     from ecg_dashboard.workspace import Workspace, default_workspace
 
     remote.client(url)
+    privacy.protect_process()
     workspace = Workspace(args.workspace) if args.workspace else default_workspace()
     kernels.keep_on_disk(workspace)
     slots = supervisor.slots()

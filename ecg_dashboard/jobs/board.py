@@ -42,7 +42,6 @@ def _open(folder: Path) -> diskcache.Cache:
 
 
 def _create(folder: Path) -> diskcache.Cache:
-    private_folder(folder.parent)
     with suppress(FileExistsError):
         open_private(private_folder(folder) / diskcache.core.DBNAME).close()
     # No write-ahead log and no memory map: neither works on network storage.

@@ -7,6 +7,7 @@ import multiprocessing
 import os
 import signal
 import sys
+import tempfile
 import threading
 import time
 from contextlib import suppress
@@ -15,7 +16,7 @@ from typing import Any
 
 import psutil
 
-from ecg_dashboard import faults
+from ecg_dashboard import faults, privacy
 from ecg_dashboard.jobs.queue import Kind
 from ecg_dashboard.workspace import Workspace
 
@@ -56,6 +57,7 @@ def main(root: str, pipe: Connection) -> None:
     """Get ready, then wait for one job and run it."""
     if sys.platform != "win32":
         os.setpgid(0, 0)
+    privacy.protect_process()
     threading.Thread(target=_die_with_supervisor, daemon=True).start()
     # Already imported if this process was forked from a warm one.
     importlib.import_module("ecg_dashboard.jobs.warm")
@@ -64,6 +66,8 @@ def main(root: str, pipe: Connection) -> None:
         order = json.loads(pipe.recv_bytes())
     except (EOFError, OSError):
         return
+    # Temporary copies of a recording stay on the workspace's disk, and go even if the job is killed.
+    tempfile.tempdir = os.environ["TMPDIR"] = order["temporary"]
     try:
         reporter.progress("Starting", 0)
         reporter.send(result=_resolve(order["kind"])(Workspace(root), order["params"], reporter.progress))

@@ -26,6 +26,8 @@ def _pulses() -> Recording:
     waves = [(0.27, 0.008, -0.1), (0.3, 0.011, 1.0), (0.33, 0.009, -0.3), (0.58, 0.045, 0.3)]
     shapes = np.array([mv * np.exp(-0.5 * ((phase_s - at_s) / width_s) ** 2) for at_s, width_s, mv in waves])
     signals = random.uniform(0.6, 1.4, (len(LEADS), len(waves))) @ shapes
+    # A small extra QRS complex leaves the beat detector in doubt, which takes other kernels.
+    signals[:, 9365:9415] += 0.5 * signals[:, 125:175]
     signals = (signals + random.normal(0, 0.005, signals.shape)).astype(np.float32)
     signals.flags.writeable = False  # as stored signals are: numba compiles for each kind of array
     return Recording(signals, RATE_HZ, LEADS, simulated=True)

@@ -9,20 +9,26 @@ import sys
 import time
 from collections.abc import Generator, Iterator
 from contextlib import closing, suppress
+from pathlib import Path
 from typing import Any, NoReturn
 
 import psutil
 
 from core.errors import InputError
 from ecg_dashboard import environment, faults
-from ecg_dashboard.jobs import board, child, queue
+from ecg_dashboard.jobs import board, child, compiling, queue
 from ecg_dashboard.jobs.queue import Job
 from ecg_dashboard.workspace import Case, Workspace
 
 CHECK_EVERY_S = 0.2
-SLOW_START_S = 8
+RESTART_AFTER_S = 8
 LOADING = "Loading the analysis engine"
 COMPILING = "Compiling the analysis engine. This happens once after installing, and takes a minute or two"
+# Long recordings are worked on in memory-mapped files.
+_LIKELY_CAUSES = {
+    "SIGKILL": ", perhaps because memory ran out",
+    "SIGBUS": ", perhaps because the disk is full",
+}
 
 
 def slots() -> int:
@@ -51,10 +57,11 @@ class JobProcess:
     def is_alive(self) -> bool:
         return bool(self._process.is_alive())
 
-    def run(self, job: Job) -> Iterator[dict[str, Any]]:
+    def run(self, job: Job, temporary: Path) -> Iterator[dict[str, Any]]:
         """Its messages, with an empty one whenever it is silent. The last has `result` or `error`."""
         with suppress(EOFError, OSError):
-            self._pipe.send_bytes(json.dumps({"kind": job.kind, "params": job.params}).encode())
+            order = {"kind": job.kind, "params": job.params, "temporary": str(temporary)}
+            self._pipe.send_bytes(json.dumps(order).encode())
             # A helper of the job may keep the pipe open after the job's death.
             while self.is_alive() or self._pipe.poll():
                 yield json.loads(self._pipe.recv_bytes()) if self._pipe.poll(CHECK_EVERY_S) else {}
@@ -72,8 +79,12 @@ def _death(exit_code: int | None) -> str:
     if exit_code is None or exit_code >= 0:
         return f"The job's process ended without a result (exit status {exit_code}). {faults.NOTHING_LOST}"
     name = signal.Signals(-exit_code).name
-    hint = ", perhaps because memory ran out" if name == "SIGKILL" else ""
-    return f"The job's process was killed ({name}){hint}. {faults.NOTHING_LOST}"
+    return f"The job's process was killed ({name}){_LIKELY_CAUSES.get(name, '')}. {faults.NOTHING_LOST}"
+
+
+def _starting() -> dict[str, Any]:
+    share = compiling.share_done()
+    return {"stage": LOADING if share is None else COMPILING, "fraction": share or 0}
 
 
 class Supervisor:
@@ -81,6 +92,7 @@ class Supervisor:
 
     def __init__(self, workspace: Workspace) -> None:
         self._workspace = workspace
+        compiling.ask_for_notes(workspace)
         # The fork server has no threads and no open databases, so forking it is safe.
         self._context = multiprocessing.get_context("forkserver" if start_method() == "fork" else "spawn")
         if start_method() == "fork":
@@ -95,7 +107,7 @@ class Supervisor:
                 self._ready.join()
             except (OSError, EOFError) as error:
                 faults.explain(error)
-                time.sleep(SLOW_START_S)
+                time.sleep(RESTART_AFTER_S)
 
     def run_queued(self) -> None:
         """Run jobs one after another until none is queued. Each calling thread is one slot."""
@@ -108,6 +120,7 @@ class Supervisor:
         case = self._case_of(job)
         self._follow(job)
         board.erase(self._workspace, job.attempt)
+        self._workspace.sweep_scratch()
         if case and not self._case_of(job):
             self._workspace.discard_results(case)  # what the job cached after its case was deleted
 
@@ -128,21 +141,14 @@ class Supervisor:
                     return
 
     def _messages(self, job: Job) -> Generator[dict[str, Any], None, None]:
-        started = time.monotonic()
-
-        def starting() -> dict[str, Any]:
-            return {
-                "stage": LOADING if time.monotonic() - started < SLOW_START_S else COMPILING,
-                "fraction": 0,
-            }
-
-        while (process := self._take_ready()) is None:
-            yield starting()
-        with closing(process):
-            has_spoken = False
-            for message in process.run(job):
-                has_spoken = has_spoken or bool(message)
-                yield message if has_spoken else starting()
+        with self._workspace.scratch() as temporary:
+            while (process := self._take_ready()) is None:
+                yield _starting()
+            with closing(process):
+                has_spoken = False
+                for message in process.run(job, temporary):
+                    has_spoken = has_spoken or bool(message)
+                    yield message if has_spoken else _starting()
 
     def _take_ready(self) -> JobProcess | None:
         try:

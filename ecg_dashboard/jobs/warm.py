@@ -3,10 +3,12 @@
 import gc
 
 from ecg_dashboard import faults
+from ecg_dashboard.jobs import compiling
 from ecg_dashboard.jobs.rehearsal import rehearse
 
 try:
-    rehearse()
+    with compiling.noted():
+        rehearse()
 except Exception as error:  # jobs can still run, and will report their own trouble
     faults.explain(error)
 

@@ -3,7 +3,7 @@
 import sqlite3
 from collections.abc import Callable
 
-from ecg_dashboard import faults
+from ecg_dashboard import faults, privacy
 from ecg_dashboard.jobs import analysis_job, kernels, submission
 from ecg_dashboard.workspace import Workspace
 from ecg_dashboard.workspace.files import lock
@@ -13,6 +13,7 @@ DEMO_MADE = "demo_made"
 
 def start_up(workspace: Workspace, say: Callable[[str], None] = faults.log.info) -> None:
     """Start loading the engine, clear up after killed processes and, the first time, make the demo cases."""
+    privacy.protect_process()
     try:
         kernels.keep_on_disk(workspace)
         submission.get_ready(workspace)

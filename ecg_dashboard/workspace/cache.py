@@ -94,7 +94,6 @@ class Shelf:
         return self.path(key).exists()
 
     def put(self, key: str, arrays: Mapping[str, NDArray[Any]]) -> None:
-        private_folder(self.cache.folder)
         private_folder(self.folder)
         # Not synced to disk: the checksum catches what a power cut leaves.
         with write_whole(self.path(key), durable=False) as file:

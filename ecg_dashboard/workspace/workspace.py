@@ -3,7 +3,6 @@
 import os
 import shutil
 import sqlite3
-import tempfile
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager, contextmanager, suppress
 from dataclasses import replace
@@ -80,14 +79,18 @@ class Workspace:
         return database.reading(self._database)
 
     def folder(self, name: str) -> Path:
-        """A private subfolder. What lies untouched in `uploads` or `scratch` for a day is deleted."""
+        """A private subfolder. What lies untouched in `uploads` for a day is deleted."""
         return files.private_folder(self.root / name)
 
     @contextmanager
     def scratch(self) -> Iterator[Path]:
-        """A private folder that is gone afterwards."""
-        with tempfile.TemporaryDirectory(dir=self.folder("scratch"), ignore_cleanup_errors=True) as name:
-            yield Path(name)
+        """A private folder that is gone afterwards or, if this process is killed, after the next sweep."""
+        folder = self.folder("scratch") / files.new_id()
+        try:
+            with files.lock(folder.with_suffix(".lock")):
+                yield files.private_folder(folder)
+        finally:
+            _remove_scratch(folder)
 
     def is_full(self) -> bool:
         return shutil.disk_usage(self.root).free < NEARLY_FULL_BYTES
@@ -210,8 +213,16 @@ class Workspace:
             for path in (self.root / "recordings").glob("*.npy"):
                 if path.stem not in kept:
                     files.remove(path)
-        for path in (*self.root.glob("uploads/*"), *self.root.glob("scratch/*")):
+        for path in self.root.glob("uploads/*"):
             files.remove_if_untouched(path, ABANDONED_AFTER_S)
+        self.sweep_scratch()
+
+    def sweep_scratch(self) -> None:
+        for path in self.root.glob("scratch/*"):
+            if not path.with_suffix("").is_dir():
+                files.remove_if_untouched(path, ABANDONED_AFTER_S)
+            elif not files.is_locked(path.with_suffix(".lock")):
+                _remove_scratch(path.with_suffix(""))
 
     def recording(self, case: Case, role: Role = "study") -> Recording:
         """Memory-mapped and read-only. The study carries the case's sex and age."""
@@ -273,6 +284,11 @@ class Workspace:
         request = Request(*described, inflation_s, deflation_s, settings or Settings(), corrections)
         found = results.cached(self.cache, request)
         return found or results.compute(self.cache, request, study, control, progress, keep_stages=False)
+
+
+def _remove_scratch(folder: Path) -> None:
+    files.remove(folder)
+    files.remove(folder.with_suffix(".lock"))
 
 
 def _study(case: Case) -> StoredRecording:

@@ -1,13 +1,16 @@
+import stat
+
 import psutil
 import pytest
 
 from core.corrections import ExcludeLead
 from ecg_dashboard import faults, jobs
 from ecg_dashboard.jobs import local, queue
+from ecg_dashboard.jobs.rehearsal import rehearse
 from ecg_dashboard.workspace import Workspace, corrections
 from tests.cases import add_ptb_case, ptb_recordings
 from tests.interrupted_cohort import InterruptedCohort
-from tests.job_kinds import Gate, crash, echo, held_analysis, refuse
+from tests.job_kinds import Gate, compiled_by_analysis, crash, echo, held_analysis, held_with_files, refuse
 from tests.servers import PATIENCE_S, is_running, wait_until
 
 
@@ -137,6 +140,17 @@ def test_a_killed_job_takes_its_helpers_along(workspace, tmp_path):
     wait_for_death(processes)
 
 
+def test_a_jobs_temporary_files_are_private_and_go_even_if_it_is_killed(workspace, tmp_path):
+    gate = Gate.under(tmp_path)
+    gate.submit(workspace, held_with_files)
+    (process,) = gate.processes()
+    written = list(workspace.root.rglob("Quill.edf"))
+    workspace.sweep()
+    assert [stat.S_IMODE(path.stat().st_mode) for path in written] == [0o600] * 2
+    process.kill()
+    wait_until(lambda: not any(path.parent.exists() for path in written), "the files to go")
+
+
 @pytest.mark.skipif(not hasattr(psutil.Process, "rlimit"), reason="Needs Linux to limit another process.")
 def test_a_disk_that_fills_during_an_analysis(workspace, tmp_path):
     case, gate = add_ptb_case(workspace, inflation_s=42), Gate.under(tmp_path)
@@ -162,17 +176,21 @@ def test_a_killed_runner_is_reported_and_replaced(workspace, tmp_path):
     assert ended(workspace, submitted[2]).result == "passed"
 
 
-def test_an_analysis_and_a_kill_under_spawn(tmp_path, monkeypatch):
+def test_under_spawn_a_kill_is_reported_and_no_kernel_is_compiled_again(tmp_path, monkeypatch):
     monkeypatch.setenv("ECG_DASHBOARD_START_METHOD", "spawn")
     workspace, gate = Workspace(tmp_path / "workspace"), Gate.under(tmp_path)
     case = add_ptb_case(workspace)
+    rehearse()  # with the next line, puts on disk whatever an earlier run has not
+    workspace.analyze(case)
+    workspace.cache.clear()
     try:
         job = gate.submit(workspace, held_analysis, case)
         (process,) = gate.processes()
         assert "spawn_main" in " ".join(process.cmdline())
         process.kill()
         assert "was killed" in ended(workspace, job).error
-        assert ended(workspace, jobs.analysis_job(workspace, case)).state == "done"
+        compilations = run(workspace, compiled_by_analysis, case=case.id).result
     finally:
         local.stop(workspace)
+    assert len(compilations) > 20 and not any(compilations.values())
     assert workspace.result(case).windows.d_w_ms.max() > 2

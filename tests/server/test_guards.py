@@ -3,6 +3,8 @@
 import logging
 import re
 import sqlite3
+import subprocess
+import sys
 
 import pytest
 from dash import Input, Output
@@ -80,7 +82,7 @@ def test_with_a_password_every_route_needs_a_login(build):
     assert by_status.keys() == {200, 302, 401}
     assert by_status[200] == {"/healthz", "/login"}
     assert by_status[302] == {"/", "/1"}
-    assert {"/_dash-layout", "/_dash-update-component", "/assets/1"} < by_status[401]
+    assert {"/_dash-update-component", "/assets/1", "/api/uploads", "/api/export/1"} < by_status[401]
 
     assert log_in(client, "wrong").status_code == 401
     assert client.get("/_dash-layout").status_code == 401
@@ -149,6 +151,9 @@ def test_cross_site_writes_are_refused(build, password):
     ]
     for method in ("POST", "PUT", "DELETE"):
         assert {client.open("/write", method=method, headers=sent).status_code for sent in foreign} == {403}
+    for method, path in every_route(app):
+        if method not in ("GET", "OPTIONS"):
+            assert client.open(path, method=method, headers=foreign[0]).status_code == 403, path
     for sent in ({"Origin": "http://localhost"}, {"Sec-Fetch-Site": "same-origin"}, {}):
         assert client.post("/write", headers=sent).text == "written"
 
@@ -217,3 +222,9 @@ def test_a_failure_tells_the_page_and_keeps_names_out_of_the_log(build, caplog, 
     assert shown in from_callback.text
     assert "Quill" not in caplog.text + "".join(capfd.readouterr())
     assert ("in fail" in caplog.text) == (status == 500)
+
+
+def test_a_librarys_warning_is_logged_without_its_text():
+    script = "from ecg_dashboard import privacy; privacy.protect_process(); import warnings; warnings.warn('Quill')"
+    logged = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True).stderr
+    assert "UserWarning" in logged and "Quill" not in logged

@@ -25,8 +25,7 @@ def assert_serves_and_guards(url, software):
     page = requests.get(url, timeout=PATIENCE_S)
     assert page.ok and software in page.headers["Server"]
     assert requests.get(f"{url}/_dash-layout").json()
-    assert requests.get(url, headers={"Host": "example.org"}).status_code == 403
-    assert requests.get(url, headers={"X-Forwarded-For": "192.0.2.7"}).status_code == 403
+    assert requests.get(url, headers={"Forwarded": "for=127.0.0.1"}).status_code == 403
 
 
 def test_a_first_start_opens_an_analyzed_demo_case_and_ctrl_c_leaves_nothing_running(tmp_path):
