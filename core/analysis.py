@@ -4,7 +4,6 @@ from collections.abc import Callable, Sequence
 from functools import partial
 
 from core.corrections import Correction
-from core.errors import InputError
 from core.pipeline.assembly import assemble
 from core.pipeline.inputs import checked_occlusion, checked_recordings
 from core.pipeline.marking import choose_pc1_leads, detect_beats, mark_waves
@@ -32,11 +31,7 @@ def analyze(
     `progress` is told each stage and the share done. With a `store`, only the stages whose inputs
     have changed are computed.
     """
-    settings = Settings() if settings is None else settings
-    if not isinstance(settings, Settings):
-        raise InputError(
-            f"settings must be a Settings, such as Settings(preset='published'), not {settings!r}."
-        )
+    settings = Settings.given(settings)
     notes: list[Note] = []
     recordings = checked_recordings(recording, control, corrections, notes)
     occlusion = checked_occlusion(recording, inflation_s, deflation_s, corrections, notes)

@@ -12,6 +12,9 @@ from core.arrays import FloatArray
 from core.errors import InputError
 from core.signal.leads import standard_lead_name
 
+SHORTEST_S = 5.0
+LOWEST_RATE_HZ = 100.0
+
 EventKind = Literal["inflation", "deflation", "contrast", "note"]
 Sex = Literal["male", "female"]
 
@@ -80,6 +83,24 @@ class Recording:
         first, last = round(start_s * self.fs_hz), round(end_s * self.fs_hz)
         events = [replace(e, time_s=e.time_s - start_s) for e in self.events if start_s <= e.time_s <= end_s]
         return replace(self, signals_mv=self.signals_mv[:, first:last], events=events)
+
+
+def check_measurable(recording: object, role: str = "recording") -> None:
+    """Refuse what no beats can be marked in."""
+    if not isinstance(recording, Recording):
+        raise InputError(
+            f"The {role} must be a Recording, not {type(recording).__name__}. Use read_recording."
+        )
+    if recording.fs_hz < LOWEST_RATE_HZ:
+        raise InputError(
+            f"The {role} is sampled at {recording.fs_hz:g} Hz, too slowly for wave limits. "
+            f"Check the rate; at least {LOWEST_RATE_HZ:g} Hz is needed."
+        )
+    if recording.duration_s < SHORTEST_S:
+        raise InputError(
+            f"The {role} lasts {recording.duration_s:.3g} s, too short to tell beats from noise. "
+            f"Give at least {SHORTEST_S:g} s, and check the sampling rate."
+        )
 
 
 def _as_signals(values: object) -> FloatArray:

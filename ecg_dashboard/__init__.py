@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from core.analysis import analyze
     from core.delineation.table import delineate
+    from core.dominant_table import dominant_t
     from core.errors import InputError
     from core.io import read_recording
-    from core.markers.dominant_t import dominant_t
     from core.periods import compare_periods
     from core.recording import Event, Recording
     from core.results import Analysis
@@ -42,7 +42,7 @@ _MODULES = {
     "analyze": "core.analysis",
     "compare_periods": "core.periods",
     "delineate": "core.delineation.table",
-    "dominant_t": "core.markers.dominant_t",
+    "dominant_t": "core.dominant_table",
     "read_recording": "core.io",
     "warp": "core.warping.pair",
 }

@@ -8,12 +8,9 @@ from dataclasses import dataclass, replace
 from core.arrays import release, work_array
 from core.corrections import Correction, ExcludeLead, Role, SetOcclusion
 from core.errors import InputError
-from core.recording import Recording
+from core.recording import Recording, check_measurable
 from core.results import Note
 from core.signal.leads import PC1, PCA_LOOP, VCG_LOOP, derived_limb_leads
-
-SHORTEST_S = 5.0
-LOWEST_RATE_HZ = 100.0
 
 
 @dataclass(frozen=True)
@@ -130,19 +127,6 @@ def with_leads(recording: Recording, wanted: Collection[str]) -> Recording:
 
 
 def _check(role: Role, recording: Recording) -> None:
-    if not isinstance(recording, Recording):
-        raise InputError(
-            f"The {role} must be a Recording, not {type(recording).__name__}. Use read_recording."
-        )
-    if recording.fs_hz < LOWEST_RATE_HZ:
-        raise InputError(
-            f"The {role} is sampled at {recording.fs_hz:g} Hz, too slowly for wave limits. "
-            f"Check the rate; at least {LOWEST_RATE_HZ:g} Hz is needed."
-        )
-    if recording.duration_s < SHORTEST_S:
-        raise InputError(
-            f"The {role} lasts {recording.duration_s:.3g} s, too short to tell beats from noise. "
-            f"Give at least {SHORTEST_S:g} s, and check the sampling rate."
-        )
+    check_measurable(recording, role)
     if reserved := {PC1, VCG_LOOP, PCA_LOOP}.intersection(recording.leads):
         raise InputError(f"The {role} has a lead named {reserved.pop()}, as a computed lead is. Rename it.")

@@ -41,6 +41,17 @@ class Settings(DominantTSettings, QrsSettings, WindowSettings, MarkSettings, Bea
                 "Shorten window_s, or lengthen reference_study_s and reference_control_s."
             )
 
+    @classmethod
+    def given(cls, settings: object) -> "Settings":
+        """What a caller passed as `settings`, or the defaults for None."""
+        if settings is None:
+            return cls()
+        if not isinstance(settings, Settings):
+            raise InputError(
+                f"settings must be a Settings, such as Settings(preset='published'), not {settings!r}."
+            )
+        return settings
+
     def to_dict(self) -> dict[str, Any]:
         return asdict(self)
 
