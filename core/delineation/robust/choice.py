@@ -65,7 +65,7 @@ def _join_biphasic(lobes: np.ndarray, likelihood: FloatArray, rules: TRules) -> 
                 second = min(later.height, later.fall) * likelihood[lead, family, i]
                 comparable = min(first, second) > rules.biphasic * max(first, second) > 0
                 if comparable and later.peak - earlier.peak < _BIPHASIC_WIDTH and not earlier.biphasic:
-                    later.biphasic, later.onset, later.swallowed = True, earlier.onset, earlier.swallowed
+                    later.biphasic, later.onset, later.merged = True, earlier.onset, earlier.merged
                     later.score = max(later.score, earlier.score)
                     earlier.score = rules.first_lobe * later.score
 

@@ -6,6 +6,7 @@ from core.arrays import FloatArray
 from core.delineation.robust.averages import SAMPLE_MS
 from core.delineation.robust.choice import clarity
 from core.delineation.robust.frames import Frames
+from core.delineation.robust.peaks import steady_peaks
 from core.delineation.robust.rules import TRules
 
 _SHORTEST_LIMB = 24 / SAMPLE_MS
@@ -15,16 +16,18 @@ def settled_marks(frames: Frames, waves: np.ndarray, rules: TRules) -> FloatArra
     """Onset, peak and end, 3 x leads x families, in samples."""
     clear = clarity(frames, waves["size"], rules)
     weights = frames.guides * clear**2
-    onset, peak, end = waves["onset"], waves["peak"], waves["end"]
+    peak, end = steady_peaks(frames, waves, rules), waves["end"]
 
-    # A peak may move only within the flat top of its own wave.
-    on_top = np.clip(_middle(peak, weights * ~waves["peakless"]), waves["top_start"], waves["top_end"])
-    peak = peak + np.minimum(rules.peak_pull * (1 - clear), 1) * (on_top - peak)
+    # The peak of a clear wave stays its own, as does that of the clearest among faint ones.
+    behind = np.clip((_middle(clear, weights) - clear) / rules.peak_behind, 0, 1)
+    yielding = behind * np.clip(rules.peak_pull * (rules.peak_clear - clear), 0, 1)
+    peak = peak + yielding * (_middle(peak, weights * ~waves["peakless"]) - peak)
     end = end + np.minimum(rules.end_pull * (1 - clear), 1) * (_middle(end, weights) - end)
     end += rules.end_shift_ms / SAMPLE_MS
 
     # A T wave starts gradually. Readers put the onset of a small wave later, and keep it off the J point.
-    onset = onset + np.minimum(rules.onset_pull * (1 - clear), 1) * (_middle(onset, weights) - onset)
+    onset = np.where(waves["merged"], (frames.j_point + peak) / 2, waves["onset"])
+    onset += np.minimum(rules.onset_pull * (1 - clear), 1) * (_middle(onset, weights) - onset)
     onset += rules.onset_to_j * (frames.j_point - onset)
     onset += (rules.onset_shift_ms + rules.onset_faint_ms * (1 - clear)) / SAMPLE_MS
     return np.array([np.minimum(onset, peak - _SHORTEST_LIMB), peak, np.maximum(end, peak + _SHORTEST_LIMB)])

@@ -22,13 +22,13 @@ LOBE = np.dtype(
         ("score", "f8"),
         ("peakless", "?"),  # the wave falls from the J point on
         ("biphasic", "?"),  # the second lobe of two
-        ("swallowed", "?"),  # the ST segment is already near the peak's level
+        ("merged", "?"),  # the ST segment is already near the peak's level
     ],
     align=True,
 )
 MOST_LOBES = 12
 _NOTCH_WIDTH = 110 / SAMPLE_MS
-_SWALLOWED_SHARE = 0.75
+_MERGED_SHARE = 0.75
 
 
 def find_lobes(frames: Frames, rules: TRules) -> np.ndarray:
@@ -89,7 +89,7 @@ def _describe(
     lobe.size = max(size + rules.height_weight * min(lobe.height, 2 * fall), 0.2 * size)
     lobe.score = lobe.size * (rules.peakless if k == first else 1.0)
     st_height = min(lobe.height, fall) - sign * (level[k] - level[first])
-    lobe.swallowed = st_height > _SWALLOWED_SHARE * fall
+    lobe.merged = st_height > _MERGED_SHARE * fall
 
 
 @kernel

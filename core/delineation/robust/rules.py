@@ -17,8 +17,8 @@ class QrsRules(NamedTuple):
 
 
 class TRules(NamedTuple):
-    smoothing_ms: float = 18.0
-    peak_smoothing_ms: float = 10.0
+    smoothing_ms: float = 16.0
+    peak_smoothing_ms: float = 6.0
     after_j_ms: float = 47.3
     limb_ms: float = 122.0
     rise_power: float = 0.435
@@ -40,10 +40,14 @@ class TRules(NamedTuple):
     clear_noise: float = 3.0
     switch: float = 2.0
     notch: float = 0.65
-    biphasic: float = 0.4
+    biphasic: float = 0.33
     first_lobe: float = 0.5
     top_share: float = 0.115
-    peak_pull: float = 0.8
+    limb_reach: float = 0.88
+    limb_weight: float = 1.0
+    peak_pull: float = 1.5
+    peak_clear: float = 0.65
+    peak_behind: float = 0.1
     onset_share: float = 0.18
     onset_rest_ms: float = 100.0
     onset_shift_ms: float = -4.0
@@ -52,7 +56,7 @@ class TRules(NamedTuple):
     onset_to_j: float = 0.15
     end_share: float = 0.25
     end_rest_ms: float = 159.0
-    end_shift_ms: float = -7.0
+    end_shift_ms: float = -4.5
     end_pull: float = 0.91
     flat_noise: float = 1.0
     unreadable: float = 1.0

@@ -1,0 +1,47 @@
+"""The T peak as the falling limb shows it. Noise or an ST shift moves the crest of a rounded top, not the limb."""
+
+import numpy as np
+
+from core.arrays import FloatArray, kernel
+from core.delineation.robust.frames import Frames
+from core.delineation.robust.rules import TRules
+
+_STEPS = 48
+# Shares of the fall from peak to end.
+_SHOULDER = (0.05, 0.3)
+_FLANK = (0.4, 0.85)
+
+
+def steady_peaks(frames: Frames, waves: np.ndarray, rules: TRules) -> FloatArray:
+    """Leads x families: where a bell-shaped wave with this limb would peak, kept within the wave's top."""
+    crest, sign = np.ascontiguousarray(waves["peak"]), np.ascontiguousarray(waves["sign"])
+    shoulder, flank = _passing_times(
+        frames.sharp, sign, crest, waves["end"] + 2, np.array([_SHOULDER, _FLANK])
+    )
+    vertex = np.clip(shoulder - rules.limb_reach * (flank - shoulder), waves["top_start"], waves["top_end"])
+    return np.where(waves["peakless"], crest, crest + rules.limb_weight * (vertex - crest))
+
+
+@kernel
+def _passing_times(
+    slope: FloatArray, sign: FloatArray, peak: FloatArray, foot: FloatArray, bands: FloatArray
+) -> FloatArray:
+    """Bands x leads x families: the mean time at which the limb passes through each band of its fall."""
+    times, depth = np.empty((len(bands), *peak.shape)), np.zeros(_STEPS + 1)
+    for lead in range(peak.shape[0]):
+        for family in range(peak.shape[1]):
+            row, start = slope[lead, family], peak[lead, family]
+            step = (foot[lead, family] - start) / _STEPS
+            for i in range(_STEPS):
+                at = start + (i + 0.5) * step
+                k = min(max(int(at), 0), len(row) - 2)
+                depth[i + 1] = depth[i] - sign[lead, family] * step * (
+                    row[k] + (at - k) * (row[k + 1] - row[k])
+                )
+            for band in range(len(bands)):
+                upper, lower = bands[band, 0] * depth[-1], bands[band, 1] * depth[-1]
+                above = 0.5
+                for i in range(1, _STEPS + 1):
+                    above += min(max((lower - depth[i]) / max(lower - upper, 1e-30), 0.0), 1.0)
+                times[band, lead, family] = start + above * step
+    return times
