@@ -41,7 +41,10 @@ ecg.keys = (() => {
 
   function listKeys() {
     const caps = (key) => ecg.element("kbd", {}, key.replace(/Arrow\w+| $/, (name) => NAMES[name]));
-    const rows = active()
+    const winners = active();
+    const isReachable = (binding) => binding.keys.some((key) => winners.find(({ keys }) => keys.includes(key)) === binding);
+    const rows = winners
+      .filter(isReachable)
       .reverse()
       .flatMap(({ keys, label }) => [ecg.element("dt", {}, ...keys.map(caps)), ecg.element("dd", {}, label)]);
     document.querySelector(".key-list").replaceChildren(...rows);

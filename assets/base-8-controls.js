@@ -1,0 +1,22 @@
+// Mends the markup of Dash's own controls for screen readers and keyboards.
+(() => {
+  // Dash wraps native checkboxes and radio buttons in listbox roles, which hide them from a screen reader.
+  const LIST = ".dash-options-list:not(.dash-dropdown-options)";
+  ecg.watch(LIST, (list) => {
+    list.removeAttribute("role");
+    const unselect = (changes) => changes.forEach(({ target }) => target.removeAttribute("aria-selected"));
+    new MutationObserver(unselect).observe(list, { subtree: true, attributeFilter: ["aria-selected"] });
+  });
+  ecg.watch(`${LIST} .dash-options-list-option`, (option) => {
+    option.removeAttribute("role");
+    option.removeAttribute("aria-selected");
+  });
+
+  // A dropdown takes the focus in an input that claims to be hidden. Its button can take it instead.
+  ecg.watch(".dash-dropdown-focus-target", (input) => {
+    input.hidden = true;
+    const label = input.closest("label")?.querySelector(".field-label")?.textContent;
+    Object.assign(input.nextElementSibling, { tabIndex: 0, ariaDescription: label ?? null });
+  });
+  ecg.watch(".dash-dropdown-content, .dash-dropdown-options", (part) => (part.ariaLabel = "Choices"));
+})();
