@@ -27,7 +27,11 @@ _SEXES: dict[str, Sex] = {
     **dict.fromkeys(("m", "male", "man", "men"), "male"),
     **dict.fromkeys(("f", "female", "w", "woman", "women"), "female"),
 }
-_INFARCT_SITE = r"(antero|infero|postero)?(anterior|inferior|lateral|posterior|septal|apical)"
+_INFARCT_SITE = r"anterior|inferior|lateral|posterior|septal|apical|\b(ant|inf|lat|post|sept)\b"
+_ANSWERS = {
+    **dict.fromkeys(("no", "n", "none", "false", "0"), False),
+    **dict.fromkeys(("yes", "y", "true", "1"), True),
+}
 
 
 def is_unknown(text: str) -> bool:
@@ -77,15 +81,20 @@ def parse_age(text: str) -> float | None:
     return years
 
 
+def parse_yes_or_no(text: str) -> bool:
+    if (word := text.strip().lower()) not in _ANSWERS:
+        raise InputError(f"{text!r} is neither yes nor no. Use one of them, or leave it empty.")
+    return _ANSWERS[word]
+
+
 def parse_prior_mi(text: str) -> bool | None:
     """Whether there was an earlier infarction: yes, no, or its site."""
     if is_unknown(text):
         return None
     word = text.strip().lower()
-    if word in ("no", "n", "none", "false", "0"):
-        return False
-    site = re.search(_INFARCT_SITE, word) and not re.search(r"\b(no|not|none|without)\b|\?", word)
-    if site or word in ("yes", "y", "true", "1"):
+    if word in _ANSWERS:
+        return _ANSWERS[word]
+    if re.search(_INFARCT_SITE, word) and not re.search(r"\b(no|not|none|without)\b|\?", word):
         return True
     raise InputError(f"{text!r} does not say whether there was a prior infarction. Use yes, no or its site.")
 

@@ -42,11 +42,10 @@ def measure_patient(
 ) -> Measures:
     """`second_control` is that recording analyzed at rest. `periods` replace the usual three."""
     study = Recorded(analysis, "study")
-    if not study.beats.values("normal").any():
-        raise InputError(
-            "No normal beat was found in the recording. Check the signal, its rate and its unit."
-        )
     rest = Recorded(analysis, "control") if "control" in analysis.duration_s else study
+    for recorded, name in ((study, "recording"), (rest, "control")):
+        if not recorded.beats.values("normal").any():
+            raise InputError(f"No normal beat was found in the {name}. Check its signal, rate and unit.")
     start_s = np.nan if analysis.inflation_s is None else analysis.inflation_s
     end_s = analysis.duration_s["study"] if analysis.deflation_s is None else analysis.deflation_s
     warnings = [note.text for note in analysis.notes if note.warning]

@@ -93,7 +93,7 @@ def kruskal(groups: Sequence[ArrayLike]) -> Outcome:
 
 def wilcoxon(differences: ArrayLike) -> Outcome:
     """Wilcoxon's signed-rank test. Differences of zero count in n but carry no rank."""
-    kept = known(differences)
+    kept = known(differences).round(9)  # or rounding would break ties and give zeros a sign
     ranked = kept[kept != 0]
     if len(kept) < 2 or not len(ranked):
         return Outcome(len(kept))

@@ -18,19 +18,20 @@ _LARGEST_UNNAMED_BYTES = 10**6
 def read_source(
     path: Path,
     *,
-    baseline: str | None = None,
+    baseline: str = "room",
     patients: Collection[int] | None = None,
     confine_to: Path | None = None,
 ) -> CohortSource:
-    """A manifest, the STAFF III sheet, or a folder with either in it or one level down."""
+    """A manifest, the STAFF III sheet, or a folder with either in it or one level down.
+
+    `baseline` and `patients` are for STAFF III. With `confine_to`, a manifest's files must lie in that folder.
+    """
     path = path.expanduser()
     if not path.exists():
         raise InputError(f"{path} does not exist. Name a manifest or a STAFF III folder.")
     table = _table_in(path, "The upload" if confine_to else str(path)) if path.is_dir() else path
     if table.name == SHEET_NAME:
-        return read_staffiii(table.parent, baseline or "room", patients)
-    if baseline or patients:
-        raise InputError(f"{table.name} is a manifest: --baseline and --patients are for STAFF III only.")
+        return read_staffiii(table.parent, baseline, patients)
     return read_manifest(table, confine_to)
 
 

@@ -1,6 +1,5 @@
 """A patient's files as cases of the workspace, where the dashboard shows and corrects them."""
 
-import hashlib
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -24,6 +23,7 @@ _SHEET_TOLERANCE_S = 2.0
 class _File(NamedTuple):
     recording: Recording
     checksums: dict[str, str]
+    warnings: tuple[str, ...]
 
 
 def import_patient(workspace: Workspace, patient: PatientSource) -> Case:
@@ -38,7 +38,11 @@ def import_patient(workspace: Workspace, patient: PatientSource) -> Case:
     if patient.events_first:
         times = _first_occlusion(study.recording, patient, warnings)
     study = study._replace(recording=_annotated(study.recording, patient, warnings))
-    return _case(workspace, patient, patient.name, study, control, times)
+    try:
+        return _case(workspace, patient, patient.name, study, control, times)
+    except InputError as error:
+        # A time past the end is usually the fault of a file that was cut off, which its warning names.
+        raise InputError(" ".join([*study.warnings, str(error)])) from None
 
 
 def import_second_control(workspace: Workspace, patient: PatientSource) -> Case | None:
@@ -59,33 +63,32 @@ def _read(path: str, patient: PatientSource) -> _File:
             f"Fill in the manifest's {' and '.join(columns)}" if columns else "Add it on the Cases screen"
         )
         raise InputError(f"{Path(path).name} {reasons}. {remedy}.") from None
-    checksums = {}
-    for file in reading.files:
-        with file.open("rb") as stream:
-            checksums[file.name] = hashlib.file_digest(stream, "sha256").hexdigest()
-    return _File(reading.recording, checksums)
+    recording = replace(reading.recording, simulated=True) if patient.simulated else reading.recording
+    return _File(recording, reading.checksums, reading.warnings)
 
 
 def _first_occlusion(
     study: Recording, sheet: PatientSource, warnings: list[str]
 ) -> tuple[float, float | None]:
     """From the record's events. The sheet fills in only what they lack."""
-    marked = study.occlusions()
+    balloon = [event for event in study.events if event.kind in ("inflation", "deflation")]
+    # If a deflation comes first, the first inflation has no event, and any that is marked is a later one.
+    marked = study.occlusions() if balloon and balloon[0].kind == "inflation" else []
     inflation_s, deflation_s = marked[0] if marked else (sheet.inflation_s, None)
-    if inflation_s is None:
+    if balloon and not marked:
+        deflation_s = balloon[0].time_s
+    if inflation_s is None or (deflation_s is not None and deflation_s <= inflation_s):
         raise InputError(f"Neither the events of {study.name} nor the sheet give the time of inflation.")
     agrees = sheet.inflation_s is not None and abs(sheet.inflation_s - inflation_s) <= _SHEET_TOLERANCE_S
     if not marked:
-        warnings.append("The record has no inflation event, so the time is the sheet's.")
-        ends_s = [event.time_s for event in study.events if event.kind == "deflation"]
-        deflation_s = next((end_s for end_s in ends_s if end_s > inflation_s), None)
+        warnings.append("The first inflation has no event, so the time is the sheet's.")
     elif sheet.inflation_s is not None and not agrees:
         warnings.append(f"The sheet has the inflation at {sheet.inflation_s:g} s; the event's time is used.")
     if deflation_s is not None:
         return inflation_s, deflation_s
     latest_s = marked[1][0] if len(marked) > 1 else study.duration_s
     if agrees and sheet.deflation_s is not None and inflation_s < sheet.deflation_s <= latest_s:
-        warnings.append("The record has no deflation event, so the time is the sheet's.")
+        warnings.append("The first deflation has no event, so the time is the sheet's.")
         return inflation_s, sheet.deflation_s
     if len(marked) > 1:
         raise InputError(
@@ -112,7 +115,8 @@ def _case(
     times: tuple[float | None, float | None],
 ) -> Case:
     contents = [file and sorted(file.checksums.values()) for file in (study, control)]
-    source = "cohort:" + digest(name, contents, times, patient.fs_hz, patient.units, patient.leads)
+    answers = (patient.fs_hz, patient.units, patient.leads, patient.simulated)
+    source = "cohort:" + digest(name, contents, times, answers)
     given: dict[str, Any] = {
         key: value for key in _ATTRIBUTES if (value := getattr(patient, key)) is not None
     }
@@ -129,6 +133,8 @@ def _case(
             source=source,
             **given,
         )
+    if given.get("artery", case.artery) != case.artery:
+        given.setdefault("segment", None)  # the old one was another artery's
     return case if replace(case, **given) == case else workspace.update_case(case.id, **given)
 
 

@@ -4,7 +4,7 @@ from ecg_dashboard.cohort import run
 from ecg_dashboard.cohort.patient import signature, stored
 from ecg_dashboard.cohort.staffiii_layout import parse_patients
 from ecg_dashboard.jobs.queue import Params
-from ecg_dashboard.workspace import Workspace, cohorts
+from ecg_dashboard.workspace import Workspace, cohorts, files
 from ecg_dashboard.workspace.results import Progress
 
 
@@ -23,6 +23,31 @@ def fetch_staffiii(workspace: Workspace, params: Params, progress: Progress) -> 
     folder = workspace.folder("staffiii")
     download_staffiii(folder, parse_patients(params["patients"]), progress=progress)
     return save_source(workspace, read_staffiii(folder, params["baseline"])).id
+
+
+def import_upload(workspace: Workspace, params: Params, progress: Progress) -> str:
+    """List the study in an upload: a manifest with its files, a STAFF III folder, or a zip of either."""
+    from core.io.limits import Limits
+    from core.io.locate import unpack
+    from ecg_dashboard.cohort.finding import read_source, save_source
+    from ecg_dashboard.intake import uploads
+
+    upload = uploads.folder(workspace, params["upload"])
+    home = workspace.folder(cohorts.UPLOADED_STUDIES) / upload.name
+    arrived = list(upload.iterdir())
+    try:
+        if len(arrived) == 1 and arrived[0].suffix.lower() == ".zip":
+            progress("Unpacking", 0)
+            files.remove(home)  # a killed job may have left half of it
+            unpack(arrived[0], home, Limits.from_environment())
+        else:
+            upload.rename(home)
+        return save_source(workspace, read_source(home, baseline=params["baseline"], confine_to=home)).id
+    except Exception:
+        files.remove(home)
+        raise
+    finally:
+        files.remove(upload)
 
 
 def make_demo(workspace: Workspace, params: Params, progress: Progress) -> str:

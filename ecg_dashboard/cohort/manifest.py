@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
+from itertools import compress
 from pathlib import Path
 from typing import Any
 
@@ -49,7 +50,7 @@ def read_manifest(path: Path, confine_to: Path | None = None) -> CohortSource:
     """A row that cannot be used becomes a failed patient. With `confine_to`, files must lie in that folder."""
     rows = read_table(path)
     start = _header_index(path, rows)
-    columns = [_column(heading) for heading in rows[start]]
+    columns = _columns(rows[start])
     if twice := [column for column, count in Counter(filter(None, columns)).items() if count > 1]:
         raise InputError(f"{path.name} has two columns for {twice[0]}. Keep one of them.")
     body = [
@@ -100,6 +101,16 @@ def _column(heading: str) -> str | None:
     return _COLUMN_OF.get(match[1] if match and is_time else _letters(heading))
 
 
+def _columns(headings: Sequence[str]) -> list[str | None]:
+    """A column under its own name outranks another spelling: beside `id`, `patient` may hold anything."""
+    columns = [_column(heading) for heading in headings]
+    is_exact = [_letters(a) == _letters(b or "") for a, b in zip(headings, columns, strict=True)]
+    taken = set(compress(columns, is_exact))
+    return [
+        name if exact or name not in taken else None for name, exact in zip(columns, is_exact, strict=True)
+    ]
+
+
 def _header_index(path: Path, rows: Sequence[Sequence[str]]) -> int:
     for index, row in enumerate(rows[:50]):
         if {"id", "recording"} <= set(map(_column, row)):
@@ -148,11 +159,17 @@ def _patient(number: int, cells: Cells, units: Cells, folder: Path, confine_to: 
         fs_hz=parse_rate,
         units=str,
         leads=parse_names,
+        simulated=attributes.parse_yes_or_no,
     )
     if not faults and "recording" not in needed:
         faults = [f"Row {number} names no recording. Give its file, relative to the manifest."]
     patient = PatientSource(
-        name, name, artery=artery, segment=segment, warnings=doubts, problem=" ".join(faults)
+        name,
+        name,
+        artery=artery,
+        segment=segment,
+        warnings=[f"{doubt} It counts as unknown." for doubt in doubts],
+        problem=" ".join(faults),
     )
     return replace(patient, **described, **needed)
 

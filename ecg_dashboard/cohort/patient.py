@@ -90,7 +90,8 @@ def _explained(error: Exception) -> str:
 def _imported(workspace: Workspace, member: Member) -> Member:
     from ecg_dashboard.cohort.importing import import_patient, import_second_control
 
-    if member.source is None or member.case_id:
+    # The files of a patient who failed are read again, since they may have been mended.
+    if member.source is None or (member.case_id and not stored(workspace, member).failure):
         return member if member.failed_key == SECOND_CONTROL else replace(member, failure="", failed_key="")
     source, member = PatientSource.from_json(member.source), Member(member.patient, member.source)
     try:
@@ -98,7 +99,8 @@ def _imported(workspace: Workspace, member: Member) -> Member:
         second = import_second_control(workspace, source)
         return replace(member, second_control_id=second and second.id)
     except Exception as error:
-        return replace(member, failure=_explained(error), failed_key=SECOND_CONTROL if member.case_id else "")
+        failure = cohorts.without_upload_folders(workspace, _explained(error))
+        return replace(member, failure=failure, failed_key=SECOND_CONTROL if member.case_id else "")
 
 
 def _measured(workspace: Workspace, member: Member, preset: str | None) -> Member:

@@ -74,7 +74,7 @@ def report_html(results: Results) -> str:
             blocks += slopes.listings(results, "i_us_norm_uv_ms")
         sections.append(report.Section(chapter.title, [*opening, *_rendered(blocks)]))
     sections += [report.Section("Patients", _rendered(_patients(results))), _origin(results)]
-    subtitle = f"Cohort report · {results.cohort.size} patients listed · preset {results.preset}"
+    subtitle = f"Cohort report · patients listed: {results.cohort.size} · preset {results.preset}"
     return report.page(results.cohort.name, sections, subtitle=subtitle, simulated=results.simulated)
 
 

@@ -6,6 +6,8 @@ from dataclasses import dataclass, replace
 from functools import lru_cache
 from pathlib import Path
 
+import pandas as pd
+
 from core.cohort import attributes, published
 from core.cohort.pool import Measures, Patient
 from core.cohort.study import Tables, study_tables
@@ -87,7 +89,7 @@ def results_of(standing: Standing) -> Results:
     if standing.cohort.kind == "staffiii":
         tables["published"] = published.beside_published(tables, preset)
         tables["prevalence"] = published.with_published_counts(tables["prevalence"])
-    return Results(standing.cohort, tables, cases, preset, _cohort_warnings(counted))
+    return Results(standing.cohort, tables, cases, preset, _cohort_warnings(counted, own))
 
 
 def _names(members: Sequence[Stored]) -> list[str]:
@@ -142,8 +144,14 @@ def _preset(cases: Sequence[Case]) -> str:
     return (named or "none") + f", with changed settings in {changed}" * (changed > 0)
 
 
-def _cohort_warnings(cases: Sequence[Case]) -> tuple[str, ...]:
+def _cohort_warnings(cases: Sequence[Case], patients: pd.DataFrame) -> tuple[str, ...]:
     found = []
+    flags = patients.loc[patients["r_d"].notna(), "quality"]
+    if small := sum("small_sigma" in text for text in flags):
+        found.append(
+            f"In {small} of {len(flags)} patients d_w varies so little at rest that a trivial change "
+            "gives a large R_d. They are counted, and flagged in the table of patients."
+        )
     if len({case.settings for case in cases}) > 1:
         found.append(
             "The patients were analyzed with different settings, so their numbers may not be comparable."

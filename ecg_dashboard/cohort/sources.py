@@ -34,6 +34,8 @@ class PatientSource:
     fs_hz: float | None = None
     units: str | float | None = None
     leads: Sequence[str] | None = None
+    simulated: bool = False
+    """Labels recordings whose files do not say so themselves."""
     warnings: Sequence[str] = ()
     problem: str = ""
     """Why this patient cannot be read. They stay listed, as failed."""

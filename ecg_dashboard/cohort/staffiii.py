@@ -70,7 +70,7 @@ def _patient(row: SheetPatient, data: Path, baseline: str, on_disk: set[int]) ->
     # The second control comes from the other place where there is one, as the two were hours apart.
     controls = [*room, *row.cath_lab] if baseline == "room" else [*row.cath_lab[:1], *room, *row.cath_lab[1:]]
     control, control2 = [*(str(data / f"{name}.hea") for name in controls), None, None][:2]
-    warnings = []
+    warnings = [f"The sheet differs from its layout in {cell} It counts as unknown." for cell in row.doubts]
     if row.number in REVERSED_LEAD_PATIENTS:
         warnings.append("The database says that leads may be reversed in this patient.")
     if controls and not (row.room if baseline == "room" else row.cath_lab):

@@ -42,7 +42,9 @@ class SheetPatient:
     contrast_s: Sequence[float] = ()
     prior_mi: bool | None = None
     faults: Sequence[str] = ()
-    """Cells that the study needs and that differ from the layout."""
+    """Cells that name the records or times of the study, and that differ from the layout."""
+    doubts: Sequence[str] = ()
+    """Cells that describe the patient, and that differ. Their values are left unknown."""
     oddities: Sequence[str] = ()
     """Other cells that differ."""
 
@@ -52,19 +54,20 @@ class _Row:
     number: int
     cells: Sequence[str]
     faults: list[str] = field(default_factory=list)
+    doubts: list[str] = field(default_factory=list)
     oddities: list[str] = field(default_factory=list)
 
     def text(self, column: str) -> str:
         index = xl_cell_to_rowcol(f"{column}1")[1]
         return self.cells[index] if index < len(self.cells) else ""
 
-    def read(self, column: str, parse: Callable[[str], _Value], *, needed: bool = True) -> _Value | None:
+    def read(self, column: str, parse: Callable[[str], _Value], misfits: list[str]) -> _Value | None:
         if is_unknown(self.text(column)):
             return None
         try:
             return parse(self.text(column))
         except InputError as error:
-            (self.faults if needed else self.oddities).append(f"cell {column}{self.number}: {error}")
+            misfits.append(f"cell {column}{self.number}: {error}")
             return None
 
 
@@ -84,12 +87,11 @@ def read_sheet(path: Path) -> tuple[list[SheetPatient], list[str]]:
         else:
             patients[number] = _patient(number, row)
     present = [patient for patient in patients.values() if patient.number not in ABSENT_PATIENTS]
-    differing = [patient for patient in present if patient.faults or patient.oddities]
+    differing = [misfits[0] for own in present if (misfits := [*own.faults, *own.doubts, *own.oddities])]
     if not patients:
         raise _differs(path, f"no patient is listed from row {HEADER_ROW + 1} on.")
     if 2 * len(differing) > len(present):
-        first = [*differing[0].faults, *differing[0].oddities][0]
-        raise _differs(path, f"{len(differing)} of {len(present)} rows do not fit, first in {first}")
+        raise _differs(path, f"{len(differing)} of {len(present)} rows do not fit, first in {differing[0]}")
     return list(patients.values()), notes
 
 
@@ -124,12 +126,12 @@ def _check_header(path: Path, rows: Sequence[_Row]) -> None:
 
 def _patient(number: int, row: _Row) -> SheetPatient:
     record = partial(_record, number)
-    age, sex = row.read("B", parse_age), row.read("C", parse_sex)
-    room, *cath_lab = (row.read(column, record) for column in _BASELINE_COLUMNS.values())
-    inflation_record = row.read("G", record)
-    artery, segment = row.read("H", parse_artery) or (None, None)
-    inflation_s, deflation_s = row.read("I", _occlusion) or (None, None)
-    prior_mi = row.read(_LAST_COLUMN, parse_prior_mi)
+    age, sex = row.read("B", parse_age, row.doubts), row.read("C", parse_sex, row.doubts)
+    room, *cath_lab = (row.read(column, record, row.faults) for column in _BASELINE_COLUMNS.values())
+    inflation_record = row.read("G", record, row.faults)
+    artery, segment = row.read("H", parse_artery, row.doubts) or (None, None)
+    inflation_s, deflation_s = row.read("I", _occlusion, row.faults) or (None, None)
+    prior_mi = row.read(_LAST_COLUMN, parse_prior_mi, row.doubts)
     _check_other_cells(number, row)
     # The layout does not fix how injections are written, so anything but plain seconds is left alone.
     injections = re.split(r"\s*;\s*", row.text("J").strip("; "))
@@ -148,6 +150,7 @@ def _patient(number: int, row: _Row) -> SheetPatient:
         contrast_s=[float(time) for time in injections] if in_seconds else [],
         prior_mi=prior_mi,
         faults=row.faults,
+        doubts=row.doubts,
         oddities=row.oddities,
     )
 
@@ -155,11 +158,11 @@ def _patient(number: int, row: _Row) -> SheetPatient:
 def _check_other_cells(number: int, row: _Row) -> None:
     """The study does not use these, but they show whether a column was added or lost."""
     for record, artery, times in _LATER_INFLATIONS:
-        row.read(record, partial(_record, number), needed=False)
-        row.read(artery, parse_artery, needed=False)
-        row.read(times, _occlusion, needed=False)
+        row.read(record, partial(_record, number), row.oddities)
+        row.read(artery, parse_artery, row.oddities)
+        row.read(times, _occlusion, row.oddities)
     for column in _AFTER_PROCEDURE:
-        row.read(column, partial(_record, number), needed=False)
+        row.read(column, partial(_record, number), row.oddities)
     for index in range(xl_cell_to_rowcol(f"{_LAST_COLUMN}1")[1] + 1, len(row.cells)):
         if row.cells[index]:
             cell = f"{xl_col_to_name(index)}{row.number}"

@@ -8,10 +8,11 @@ from typing import TYPE_CHECKING
 from core.errors import InputError
 from ecg_dashboard import environment
 from ecg_dashboard.cohort.staffiii_layout import BASELINES, parse_patients
-from ecg_dashboard.commands.options import progress_bar
+from ecg_dashboard.commands.long_progress import long_progress
 
 if TYPE_CHECKING:
     from ecg_dashboard.cohort.results import Results
+    from ecg_dashboard.cohort.sources import CohortSource
 
 HELP = "Analyze every patient of a STAFF III folder or a manifest. Run it again to resume."
 
@@ -49,20 +50,25 @@ def run(args: argparse.Namespace) -> None:
     from ecg_dashboard.cohort.run import run_cohort
     from ecg_dashboard.workspace import Workspace, default_workspace
 
-    source = read_source(args.source, baseline=args.baseline, patients=parse_patients(args.patients))
-    _check_out(args.out)
+    source = read_source(
+        args.source, baseline=args.baseline or "room", patients=parse_patients(args.patients)
+    )
+    if source.kind != "staffiii" and (args.baseline or args.patients):
+        raise InputError(f"{args.source} is a manifest: --baseline and --patients are for STAFF III only.")
+    out = args.out.expanduser()
+    _check_out(out)
     workspace = Workspace(args.workspace) if args.workspace else default_workspace()
     cohort = save_source(workspace, source, afresh=True)
-    with progress_bar() as progress:
+    with long_progress() as progress:
         run_cohort(workspace, cohort.id, progress, processes=args.jobs, preset=args.preset)
         progress("Writing the tables and the report", 1.0)
         from ecg_dashboard.cohort.report import write_files
         from ecg_dashboard.cohort.results import cohort_results
 
         results = cohort_results(workspace, cohort.id)
-        _spare_manifest(Path(source.origin), [args.out / f"{name}.csv" for name in results.tables])
-        write_files(results, args.out)
-    _tell(results, args.out)
+        _spare_manifest(Path(source.origin), [out / f"{name}.csv" for name in results.tables])
+        write_files(results, out)
+    _tell(source, results, out)
 
 
 def _check_out(out: Path) -> None:
@@ -80,7 +86,7 @@ def _spare_manifest(manifest: Path, outputs: list[Path]) -> None:
         )
 
 
-def _tell(results: "Results", out: Path) -> None:
+def _tell(source: "CohortSource", results: "Results", out: Path) -> None:
     patients = results.tables["patients"]
     failed = patients[patients["status"] == "failed"]
     if len(failed) == len(patients):
@@ -92,9 +98,13 @@ def _tell(results: "Results", out: Path) -> None:
         print(
             f"{row.id} {'failed' if row.status == 'failed' else 'has no R_d'}: {row.reason}", file=sys.stderr
         )
+    for patient in source.patients:
+        for warning in patient.warnings:
+            print(f"Warning: {patient.id}: {warning}", file=sys.stderr)
     for warning in results.warnings:
         print(f"Warning: {warning}", file=sys.stderr)
-    print(*results.cohort.notes, sep="\n", end="\n" * bool(results.cohort.notes))
+    for note in results.cohort.notes:
+        print(note)
     kind = "simulated patients" if results.simulated else "patients"
     print(
         f"Analyzed {len(patients) - len(failed)} of {len(patients)} {kind}, with the preset {results.preset}."

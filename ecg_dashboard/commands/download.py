@@ -25,10 +25,10 @@ def run(args: argparse.Namespace) -> None:
     patients = layout.parse_patients(args.patients)
 
     from ecg_dashboard.cohort.download import download_staffiii
-    from ecg_dashboard.commands.options import progress_bar
+    from ecg_dashboard.commands.long_progress import long_progress
 
-    with progress_bar() as progress:
-        found = download_staffiii(args.out, patients, url=args.base_url, progress=progress)
+    with long_progress() as progress:
+        found = download_staffiii(args.out.expanduser(), patients, url=args.base_url, progress=progress)
     print(f"{args.out} holds patients {layout.format_patients(found)}. Every file matches its checksum.")
     if absent := set(patients or ()) - set(found):
         print(f"The database has no recordings of: {layout.format_patients(absent)}.")

@@ -125,10 +125,10 @@ def _shares(rows: pd.DataFrame, labels: list[str], name: str, colour: str) -> Tr
         "x": labels,
         "y": listed(rows["pct"]),
         "hovertext": [
-            f"{count} of {n}: {pct:.0f} % ({low:.0f} to {high:.0f})"
-            for count, n, pct, low, high in rows[["count", "n", "pct", "pct_low", "pct_high"]].itertuples(
-                False
-            )
+            f"{row.count} of {row.n}: {row.pct:.0f} % ({row.pct_low:.0f} to {row.pct_high:.0f})"
+            if row.n
+            else ""
+            for row in rows.itertuples()
         ],
         "name": name,
         "marker": {"color": colour, "line": {"width": 0}},

@@ -1,18 +1,23 @@
 """Cohorts in the workspace: who is listed in each, and which case holds their recordings."""
 
 import json
+import re
 import sqlite3
 import time
 from collections.abc import Sequence
 from dataclasses import astuple, dataclass
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 from core.errors import InputError
 from ecg_dashboard.workspace.case import LONGEST_NAME
-from ecg_dashboard.workspace.files import new_id
+from ecg_dashboard.workspace.files import new_id, remove
 
 if TYPE_CHECKING:
     from ecg_dashboard.workspace import Workspace
+
+UPLOADED_STUDIES = "studies"
+"""The workspace's folder for studies that came through the page. Each is kept as long as its cohort."""
 
 
 @dataclass(frozen=True)
@@ -126,10 +131,19 @@ def delete(workspace: "Workspace", cohort_id: str, *, with_cases: bool = False) 
     """With `with_cases`, its cases go too, but for those that another cohort lists."""
     own = case_ids(workspace, cohort_id) if with_cases else set()
     with workspace.transaction() as connection:
-        connection.execute("DELETE FROM cohorts WHERE id = ?", [cohort_id])
+        gone = connection.execute("DELETE FROM cohorts WHERE id = ? RETURNING origin", [cohort_id]).fetchall()
         rows = connection.execute("SELECT case_id, second_control_id FROM cohort_members").fetchall()
     for case_id in own - {case_id for row in rows for case_id in row}:
         workspace.delete_case(case_id)
+    for upload in (workspace.root / UPLOADED_STUDIES).glob("*"):
+        # The origin of STAFF III is its folder and, on a second line, the choices made.
+        if any(Path((row["origin"] or "").partition("\n")[0]).is_relative_to(upload) for row in gone):
+            remove(upload)
+
+
+def without_upload_folders(workspace: "Workspace", message: str) -> str:
+    """An uploaded file goes by its path within the upload, which is all that the user knows of it."""
+    return re.sub(re.escape(str(workspace.root / UPLOADED_STUDIES)) + r"[\\/]\w+[\\/]", "", message)
 
 
 def _checked_name(name: str) -> str:

@@ -78,12 +78,28 @@ def test_records_without_a_row_are_listed_as_failed(tmp_path):
 
 @pytest.mark.parametrize(
     ("cell", "value"),
-    [("G12", "14c"), ("H12", "LAD or RCA"), ("I12", "170"), ("C12", "x"), ("B12", "old"), ("AC12", "maybe")],
+    [("G12", "14c"), ("I12", "170"), ("D12", "yes")],
 )
-def test_one_odd_cell_fails_its_patient_by_name(tmp_path, cell, value):
+def test_one_odd_record_or_time_fails_its_patient_by_name(tmp_path, cell, value):
     patients = by_id(read_staffiii(folder_of(tmp_path, change=lambda sheet: sheet.__setitem__(cell, value))))
     assert f"cell {cell}: '{value}'" in patients["13"].problem
     assert not patients["7"].problem and not patients["63"].problem
+
+
+@pytest.mark.parametrize(
+    ("cell", "value", "field"),
+    [
+        ("H12", "LAD or RCA", "artery"),
+        ("C12", "x", "sex"),
+        ("B12", "old", "age"),
+        ("AC12", "maybe", "prior_mi"),
+    ],
+)
+def test_one_odd_description_is_named_and_left_unknown(tmp_path, cell, value, field):
+    folder = folder_of(tmp_path, change=lambda sheet: sheet.__setitem__(cell, value))
+    patient = by_id(read_staffiii(folder))["13"]
+    assert f"cell {cell}: '{value}'" in patient.warnings[0]
+    assert getattr(patient, field) is None and not patient.problem
 
 
 @pytest.mark.parametrize(

@@ -12,16 +12,19 @@ from core.errors import InputError
 from ecg_dashboard import environment, jobs
 from ecg_dashboard.jobs.panel import job_panel
 from ecg_dashboard.pages import components as ui
-from ecg_dashboard.pages.cohort import bar
-from ecg_dashboard.pages.cohort.staffiii import staffiii_panel
+from ecg_dashboard.pages.cohort import bar, staffiii
+from ecg_dashboard.pages.drop_zone import drop_zone
 from ecg_dashboard.pages.screen import href, navigate
 from ecg_dashboard.workspace import Workspace, cohorts
 from ecg_dashboard.workspace.cohorts import Cohort
 
 _DEMO = "ecg_dashboard.cohort.jobs:make_demo"
+_IMPORT = "ecg_dashboard.cohort.jobs:import_upload"
 
 
 class Id(StrEnum):
+    UPLOAD = "cohort-upload"
+    UPLOAD_PANEL = "cohort-upload-panel"
     PATH = "cohort-path"
     IMPORT = "cohort-import"
     NAME = "cohort-new-name"
@@ -29,7 +32,7 @@ class Id(StrEnum):
     GROUP = "cohort-group"
     DEMO = "cohort-demo"
     DEMO_PANEL = "cohort-demo-panel"
-    DEMO_DONE = "cohort-demo-done"
+    MADE = "cohort-made"
 
 
 def layout(workspace: Workspace, every: Sequence[Cohort], *, is_gone: bool) -> Component:
@@ -40,9 +43,15 @@ def layout(workspace: Workspace, every: Sequence[Cohort], *, is_gone: bool) -> C
         html.Div(heading, className="row"),
         ui.notice("That cohort is gone; it may have been deleted.", "warning") if is_gone else None,
         html.Div(
-            [_import_card(), _group_card(workspace), staffiii_panel(workspace), _demo_card(workspace)],
+            [
+                _import_card(workspace),
+                staffiii.staffiii_panel(workspace),
+                _group_card(workspace),
+                _demo_card(workspace),
+            ],
             className="cohort-cards",
         ),
+        dcc.Store(Id.MADE),
     ]
     return html.Div(parts, className="stack cohort")
 
@@ -52,7 +61,8 @@ def _is_own_computer() -> bool:
     return not environment.text(environment.PASSWORD)
 
 
-def _import_card() -> Component:
+def _import_card(workspace: Workspace) -> Component:
+    running = [job_panel(job, done=Id.MADE) for job in jobs.unfinished(workspace, _IMPORT)]
     columns = "id, recording, control, inflation_s, deflation_s, artery"
     about = f"A manifest is a CSV or XLSX table with one row per patient: {columns}. Its paths are relative to it."
     by_path = [
@@ -64,6 +74,10 @@ def _import_card() -> Component:
     return ui.card(
         "Your own study",
         html.P(about, className="muted"),
+        drop_zone(
+            Id.UPLOAD, "Drop the study's folder, or a zip of it", "Or a STAFF III folder.", compact=True
+        ),
+        html.Div(running, id=Id.UPLOAD_PANEL),
         html.Div(by_path, className="cohort-form") if _is_own_computer() else None,
     )
 
@@ -89,7 +103,7 @@ def _group_card(workspace: Workspace) -> Component:
 
 
 def _demo_card(workspace: Workspace) -> Component:
-    running = [job_panel(job, done=Id.DEMO_DONE) for job in jobs.unfinished(workspace, _DEMO)]
+    running = [job_panel(job, done=Id.MADE) for job in jobs.unfinished(workspace, _DEMO)]
     return ui.card(
         "A demo",
         html.P(
@@ -98,18 +112,32 @@ def _demo_card(workspace: Workspace) -> Component:
         ),
         html.Div(ui.button("Make the simulated cohort", Id.DEMO, "primary"), className="row"),
         html.Div(running, id=Id.DEMO_PANEL),
-        dcc.Store(Id.DEMO_DONE),
     )
 
 
 def register(app: Dash, workspace: Workspace) -> None:
+    baseline_choice = State(staffiii.Id.BASELINE, "value")
+
+    @app.callback(
+        Output(Id.UPLOAD_PANEL, "children"),
+        Input(Id.UPLOAD, "data"),
+        baseline_choice,
+        prevent_initial_call=True,
+    )
+    def import_upload(upload_id: str | None, baseline: str) -> Component | None:
+        if not upload_id:
+            return None
+        params = {"upload": upload_id, "baseline": baseline}
+        return job_panel(jobs.submit(workspace, _IMPORT, params, title="Reading the study"), done=Id.MADE)
+
     @app.callback(
         Input(Id.IMPORT, "n_clicks"),
         Input(Id.PATH, "n_submit"),
         State(Id.PATH, "value"),
+        baseline_choice,
         prevent_initial_call=True,
     )
-    def import_path(_: int, __: int, path: str | None) -> None:
+    def import_path(_: int, __: int, path: str | None, baseline: str) -> None:
         from ecg_dashboard.cohort.finding import read_source, save_source
 
         if not _is_own_computer():
@@ -119,7 +147,7 @@ def register(app: Dash, workspace: Workspace) -> None:
         typed = (path or "").strip().strip('"')
         if not typed or not typed.isprintable():
             raise InputError("Type the path of a manifest or of a STAFF III folder.")
-        cohort = save_source(workspace, read_source(Path(typed)), afresh=True)
+        cohort = save_source(workspace, read_source(Path(typed), baseline=baseline), afresh=True)
         bar.start_run(workspace, cohort.id)
         navigate(href("/cohort", cohort=cohort.id))
 
@@ -134,9 +162,9 @@ def register(app: Dash, workspace: Workspace) -> None:
 
     @app.callback(Output(Id.DEMO_PANEL, "children"), Input(Id.DEMO, "n_clicks"), prevent_initial_call=True)
     def make_demo(_: int) -> Component:
-        return job_panel(jobs.submit(workspace, _DEMO, {}, title="Simulating patients"), done=Id.DEMO_DONE)
+        return job_panel(jobs.submit(workspace, _DEMO, {}, title="Simulating patients"), done=Id.MADE)
 
-    @app.callback(Input(Id.DEMO_DONE, "data"), prevent_initial_call=True)
-    def open_demo(done: dict[str, Any] | None) -> None:
+    @app.callback(Input(Id.MADE, "data"), prevent_initial_call=True)
+    def open_cohort(done: dict[str, Any] | None) -> None:
         if done:
             navigate(href("/cohort", cohort=done["result"]))

@@ -41,7 +41,8 @@ def staffiii_panel(workspace: Workspace) -> Component:
     return ui.card(
         "STAFF III",
         html.P(
-            "The 104 patients of the published studies, from PhysioNet. Leave Patients empty for all.",
+            "The 104 patients of the published studies, from PhysioNet. Leave Patients empty for all. "
+            "Control is the baseline to prefer, also for an imported folder.",
             className="muted",
         ),
         html.Div(fields, className="cohort-form"),
