@@ -56,7 +56,7 @@ def find_peaks(energy: QrsEnergy, settings: Settings) -> Peaks:
 
 
 def _t_waves(time_s: FloatArray, height: FloatArray, bluntness: FloatArray) -> BoolArray:
-    """Peaks that follow a much sharper one, as they do beat after beat. A blunt ectopic beat does so now and then."""
+    """Peaks that follow a much sharper one beat after beat. A blunt ectopic beat does so now and then."""
     delay_s = np.full(len(time_s), np.nan)
     for lag in (3, 2, 1):
         after_s = time_s[lag:] - time_s[:-lag]
@@ -74,7 +74,7 @@ def _t_waves(time_s: FloatArray, height: FloatArray, bluntness: FloatArray) -> B
 
 
 def usual_rr_s(beat_s: FloatArray, at_s: FloatArray) -> FloatArray:
-    """The local interval between beats, from pairs of intervals so that bigeminy has one too. Needs 3 beats."""
+    """The local interval, from pairs of intervals so that bigeminy has one too. Needs 3 beats."""
     return np.interp(at_s, beat_s[1:-1], running_median((beat_s[2:] - beat_s[:-2]) / 2, 15))
 
 

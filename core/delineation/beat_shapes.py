@@ -59,7 +59,7 @@ class Shapes:
         return _compare(self._mean(beats), template, trust)[0]
 
     def width_s(self, beats: IntArray) -> float:
-        """Time in which the mean shape does the middle 80 % of its rising and falling. For comparison only."""
+        """Time in which the mean shape does the middle 80 % of its rising and falling."""
         slopes = self.trust[beats].mean(axis=0) @ self._mean(beats) ** 2
         covered = np.cumsum(slopes**0.75 + 1e-30)
         first, last = np.interp((0.1, 0.9), covered / covered[-1], np.arange(len(covered)))

@@ -16,7 +16,7 @@ _ADVICE = "Check the limb leads; the chest leads are not affected."
 
 
 def swap_warning(prepared: Prepared, beats: Beats) -> str | None:
-    """One sentence if the limb leads look as they do after a swap. Left arm with left leg leaves no sure sign."""
+    """A sentence if the limb leads look swapped. Left arm with left leg leaves no sure sign."""
     beat = _median_beat(prepared, beats)
     if "I" not in beat or "II" not in beat:
         return None
@@ -31,7 +31,10 @@ def swap_warning(prepared: Prepared, beats: Beats) -> str | None:
     p_i, p_ii = _p_wave(beat["I"], beat["II"])
     inverted_i, inverted_ii = (_inverted(beat[lead], left) for lead in ("I", "II"))
     if p_ii < -0.5 and inverted_ii and not (inverted_i and p_i < p_ii):
-        return f"P wave and QRS are inverted in lead II, as when the right-arm and left-leg electrodes are swapped. {_ADVICE}"
+        return (
+            "P wave and QRS are inverted in lead II, as when the right-arm and left-leg electrodes "
+            f"are swapped. {_ADVICE}"
+        )
     if p_i < -0.2 and inverted_i:
         return f"P wave and QRS are inverted in lead I, as when the two arm electrodes are swapped. {_ADVICE}"
     return None
@@ -52,7 +55,7 @@ def _median_beat(prepared: Prepared, beats: Beats) -> dict[str, FloatArray]:
 
 
 def _p_wave(lead_i: FloatArray, lead_ii: FloatArray) -> FloatArray:
-    """Direction of the P wave in the two leads, as a unit vector: where they stand out most from 120 ms around."""
+    """The P wave as a unit vector in the two leads: where they stand out most from 120 ms around."""
     waves, reach = np.array([lead_i, lead_ii])[:, _P_WAVE.start - 5 : _P_WAVE.stop], 14
     smooth = (waves[:, :-4] + waves[:, 1:-3] + waves[:, 2:-2] + waves[:, 3:-1] + waves[:, 4:]) / 5
     samples = np.arange(reach, smooth.shape[1] - 4)

@@ -22,6 +22,8 @@ _QUIET_BEATS = 600
 _HARMLESS = 0.02
 _HOPELESS = 0.2
 """Noise as a share of QRS size: below the first it is never flagged, above the second always."""
+_BREATHING = 0.04
+"""Share of its own size by which an ST-T wave varies without noise, however large ischemia makes it."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -95,7 +97,7 @@ def noisy(
     # The next beat's P wave moves with the rhythm, and is no noise.
     after_s = np.minimum(_after_s(time_s), np.maximum(np.diff(time_s, append=np.inf) - 0.22, 0.18))
     lengths = (after_s[normal] * WORK_RATE_HZ).astype(int)
-    residual, size = _residuals(prepared.ecg_mv, time_s[normal] * WORK_RATE_HZ, lengths)
+    residual, size, wave = _residuals(prepared.ecg_mv, time_s[normal] * WORK_RATE_HZ, lengths)
     # The T wave after a pause, and the one that an ectopic beat cuts short, differ without any noise.
     residual[:, ~ndimage.minimum_filter1d(normal, 3)[normal]] /= 2
     parts = np.array_split(np.arange(len(lengths)), -(-len(lengths) // _QUIET_BEATS))
@@ -106,7 +108,8 @@ def noisy(
         scale = np.maximum(qrs, np.median(qrs))
         limit = np.clip(settings.noisy_ratio * quiet, _HARMLESS * scale, _HOPELESS * scale)
         buried = ndimage.uniform_filter1d(visible.astype(np.float32), 7, axis=1) < 0.5
-        found[:, beats] = residual[:, part] > np.where(buried, _HARMLESS * scale[:, None], limit[:, None])
+        limit = np.where(buried, _HARMLESS * scale[:, None], limit[:, None])
+        found[:, beats] = residual[:, part] > np.maximum(limit, _BREATHING * wave[:, part])
     return found
 
 
@@ -121,25 +124,25 @@ def _lower_levels(
 
 
 @kernel
-def _residuals(ecg: FloatArray, positions: FloatArray, lengths: IntArray) -> tuple[FloatArray, FloatArray]:
-    """RMS difference of each ST-T part from that of its most alike neighbour, and each QRS's range."""
+def _residuals(
+    ecg: FloatArray, positions: FloatArray, lengths: IntArray
+) -> tuple[FloatArray, FloatArray, FloatArray]:
+    """RMS difference of each ST-T part from its most alike neighbour, and the ranges of QRS and ST-T."""
     residual = np.full((len(ecg), len(positions)), np.inf, np.float32)
     size = np.zeros((len(ecg), len(positions)), np.float32)
+    wave = np.zeros_like(size)
     recent = np.zeros((_NEIGHBOURS + 1, int(0.7 * WORK_RATE_HZ)), np.float32)
     counts = np.zeros(len(positions), np.int64)
     for lead in range(len(ecg)):
         for beat in range(len(positions)):
             whole = int(positions[beat])
-            qrs = ecg[lead, max(whole - _QRS_HALF, 0) : whole + _QRS_HALF]
-            high = low = qrs[0]
-            for k in range(len(qrs)):
-                high, low = max(high, qrs[k]), min(low, qrs[k])
-            size[lead, beat] = high - low
+            size[lead, beat] = _range(ecg[lead, max(whole - _QRS_HALF, 0) : whole + _QRS_HALF])
             source, own = ecg[lead, whole + _QRS_HALF :], recent[beat % len(recent)]
             counts[beat] = min(lengths[beat] - _QRS_HALF, len(source) - 1)
             later = np.float32(positions[beat] - whole)
             for k in range(counts[beat]):
                 own[k] = source[k] + later * (source[k + 1] - source[k])
+            wave[lead, beat] = _range(own[: max(counts[beat], 1) : 3])
             for other in range(max(beat - _NEIGHBOURS, 0), beat):
                 count = min(counts[beat], counts[other])
                 # A short stretch is too easily alike, unless it is all that a beat has.
@@ -150,7 +153,15 @@ def _residuals(ecg: FloatArray, positions: FloatArray, lengths: IntArray) -> tup
                             residual[lead, one] = min(residual[lead, one], difference)
         for beat in range(len(positions)):
             residual[lead, beat] = residual[lead, beat] if residual[lead, beat] < np.inf else 0
-    return residual, size
+    return residual, size, wave
+
+
+@kernel
+def _range(values: FloatArray) -> float:
+    high = low = values[0]
+    for k in range(len(values)):
+        high, low = max(high, values[k]), min(low, values[k])
+    return high - low
 
 
 @kernel

@@ -34,7 +34,7 @@ def premature(time_s: FloatArray, conducted: BoolArray, early_share: float) -> B
 
 
 def _irregularity(time_s: FloatArray, rr_s: FloatArray, at_s: FloatArray) -> tuple[FloatArray, FloatArray]:
-    """Change from one interval to the next, and the least over lags of 1 to 3, to which bigeminy is regular."""
+    """Change between intervals at a lag of 1, and the least at lags of 1 to 3, where bigeminy is regular."""
     change = np.full((3, len(at_s)), np.inf)
     for lag in (1, 2, 3):
         if len(rr_s) >= 5 * lag:

@@ -11,12 +11,9 @@ from core.delineation.beats import find_beats
 from core.delineation.qrs_limits import find_qrs_limits
 from core.delineation.results import BeatKind, Fault, TClass, TMissing
 from core.delineation.t_waves import find_t_waves
-from core.errors import InputError
-from core.recording import Recording
+from core.recording import Recording, check_measurable
 from core.settings import Settings
 from core.signal.filters import prepare
-
-SHORTEST_S = 5.0
 
 
 def delineate(recording: Recording, settings: Settings | None = None) -> pd.DataFrame:
@@ -25,12 +22,8 @@ def delineate(recording: Recording, settings: Settings | None = None) -> pd.Data
     Ectopic beats are marked too; `kind` tells them apart. `quality` names the lead's faults around
     the beat, and `reason` says why T marks are missing. A recording without beats gives no rows.
     """
-    if recording.duration_s < SHORTEST_S:
-        raise InputError(
-            f"The recording lasts {recording.duration_s:.3g} s, too short to tell beats from noise. "
-            f"Give at least {SHORTEST_S:g} s, and check the sampling rate."
-        )
-    settings = settings or Settings()
+    check_measurable(recording)
+    settings = Settings.given(settings)
     prepared = prepare(recording, settings)
     beats = find_beats(recording, prepared, settings)
     qrs = find_qrs_limits(prepared, beats, settings)

@@ -1,1 +1,1 @@
-"""The robust preset: marks are set on running average beats, with the other leads, then fitted to each beat."""
+"""The robust preset: marks are set on average beats, with the other leads, then fitted to each beat."""

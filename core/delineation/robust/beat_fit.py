@@ -64,7 +64,7 @@ def _beat_slope(
     raw: FloatArray,
     own: FloatArray,
 ) -> None:
-    """Fill `own` with the beat's smoothed slope, from _MOST_LAG + 1 before `first`, blanking its QRS and the next."""
+    """Fill `own` with the beat's smoothed slope between QRS complexes, from _MOST_LAG + 1 before `first`."""
     origin = first - _MOST_LAG - 1 - len(taps) // 2
     n = stop - first + 2 * _MOST_LAG + 2
     raw[:] = 0
@@ -126,7 +126,7 @@ def _match(wave: FloatArray, mean: float, own: FloatArray, lag: int) -> tuple[fl
 def _local_shift(
     wave: FloatArray, own: FloatArray, lag: float, size: float, residual: float, mark: float, rules: TRules
 ) -> float:
-    """How much further the part around one mark has moved than the whole, as far as the noise lets one tell."""
+    """How much further the part around one mark has moved than the whole, as far as noise lets one tell."""
     whole = int(np.floor(lag))
     u = lag - whole
     part = own[_MOST_LAG + 1 + whole :]

@@ -1,4 +1,4 @@
-"""The T peak as the falling limb shows it. Noise or an ST shift moves the crest of a rounded top, not the limb."""
+"""The T peak as the falling limb shows it. Noise and ST shifts move a rounded crest, but not the limb."""
 
 import numpy as np
 
