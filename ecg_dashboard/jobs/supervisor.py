@@ -18,7 +18,7 @@ from core.errors import InputError
 from ecg_dashboard import environment, faults
 from ecg_dashboard.jobs import board, child, compiling, queue
 from ecg_dashboard.jobs.queue import Job
-from ecg_dashboard.workspace import Case, Workspace
+from ecg_dashboard.workspace import Workspace
 
 CHECK_EVERY_S = 0.2
 RESTART_AFTER_S = 8
@@ -117,18 +117,11 @@ class Supervisor:
                     self._run(job)
 
     def _run(self, job: Job) -> None:
-        case = self._case_of(job)
         self._follow(job)
         board.erase(self._workspace, job.attempt)
-        self._workspace.sweep_scratch()
-        if case and not self._case_of(job):
-            self._workspace.discard_results(case)  # what the job cached after its case was deleted
-
-    def _case_of(self, job: Job) -> Case | None:
-        try:
-            return self._workspace.case(job.case_id) if job.case_id else None
-        except InputError:
-            return None
+        now = queue.get(self._workspace, job.id)
+        if now is None or now.state != "done":
+            self._workspace.sweep()  # what it left when killed, or cached after its case was deleted
 
     def _follow(self, job: Job) -> None:
         with closing(self._messages(job)) as messages:

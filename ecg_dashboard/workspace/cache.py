@@ -9,7 +9,7 @@ import json
 import math
 import os
 import zlib
-from collections.abc import Iterator, Mapping
+from collections.abc import Container, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -42,9 +42,10 @@ class Cache:
     def shelf(self, name: str) -> "Shelf":
         return Shelf(self, self.folder / name)
 
-    def clear(self) -> None:
+    def clear(self, keep: Container[str] = ()) -> None:
         for shelf in self.folder.glob("*"):
-            remove(shelf)
+            if shelf.name not in keep:
+                remove(shelf)
 
     def trim(self, keep: Path | None = None) -> None:
         """Drop the entries longest unused until the rest fit the limit."""

@@ -3,7 +3,7 @@
 import os
 import shutil
 import sqlite3
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import AbstractContextManager, contextmanager, suppress
 from dataclasses import replace
 from datetime import UTC, datetime
@@ -12,10 +12,9 @@ from typing import TYPE_CHECKING, Any
 
 import platformdirs
 
-from core.corrections import Correction, Role
+from core.corrections import Role
 from core.errors import InputError
 from core.recording import Recording
-from core.settings import Settings
 from ecg_dashboard import environment
 from ecg_dashboard.workspace import database, files, results, signals
 from ecg_dashboard.workspace.cache import Cache
@@ -161,12 +160,11 @@ class Workspace:
         if "name" in changes:
             changes["name"] = changes["name"].strip()
         with self._storing((changes.get("control"), control)) as connection:
-            before = _read_case(connection, case_id)
-            case = replace(before, **changes)
+            case = replace(_read_case(connection, case_id), **changes)
             check(case)
             write_case(connection, case)
         if "control" in changes:
-            self.discard_results(before)
+            self.sweep()
         return case
 
     def delete_case(self, case_id: str) -> None:
@@ -174,10 +172,9 @@ class Workspace:
         if self.is_full():
             self.cache.clear()  # even deleting needs room, for SQLite's journal
         with self.transaction() as connection:
-            found = read_cases(connection, "id = ?", case_id)
             connection.execute("DELETE FROM cases WHERE id = ?", [case_id])
-        for case in found:
-            self.discard_results(case)
+        results.forget()
+        self.sweep()
 
     @contextmanager
     def _storing(self, *new: tuple[StoredRecording | None, Recording | None]) -> Iterator[sqlite3.Connection]:
@@ -197,14 +194,6 @@ class Workspace:
                         signals.signal_path(scratch, stored).replace(signals.signal_path(folder, stored))
                         files.sync_folder(folder)
 
-    def discard_results(self, case: Case) -> None:
-        """Drop what was cached for these recordings, unless a stored case still has them."""
-        shelf = results.shelf_name(case.study, case.control)
-        if all(results.shelf_name(other.study, other.control) != shelf for other in self.cases()):
-            self.cache.shelf(shelf).clear()
-            results.forget()
-        self.sweep()
-
     def sweep(self) -> None:
         """Delete what no case refers to, and what killed processes left behind."""
         # Signal files arrive only inside a transaction, so none is on its way in now.
@@ -213,11 +202,11 @@ class Workspace:
             for path in (self.root / "recordings").glob("*.npy"):
                 if path.stem not in kept:
                     files.remove(path)
+            self.cache.clear(
+                keep={results.shelf_name(own.study, own.control) for own in read_cases(connection)}
+            )
         for path in self.root.glob("uploads/*"):
             files.remove_if_untouched(path, ABANDONED_AFTER_S)
-        self.sweep_scratch()
-
-    def sweep_scratch(self) -> None:
         for path in self.root.glob("scratch/*"):
             if not path.with_suffix("").is_dir():
                 files.remove_if_untouched(path, ABANDONED_AFTER_S)
@@ -267,23 +256,6 @@ class Workspace:
         return results.compute(
             self.cache, request, self.recording(case), control, progress, keep_stages=keep_stages
         )
-
-    def analyze_recordings(
-        self,
-        study: Recording,
-        control: Recording | None = None,
-        *,
-        inflation_s: float | None = None,
-        deflation_s: float | None = None,
-        settings: Settings | None = None,
-        corrections: Sequence[Correction] = (),
-        progress: Progress | None = None,
-    ) -> "Analysis":
-        """Analyze recordings that are not stored. A case made of them later finds the same result."""
-        described = signals.describe(study, None), control and signals.describe(control, None)
-        request = Request(*described, inflation_s, deflation_s, settings or Settings(), corrections)
-        found = results.cached(self.cache, request)
-        return found or results.compute(self.cache, request, study, control, progress, keep_stages=False)
 
 
 def _remove_scratch(folder: Path) -> None:

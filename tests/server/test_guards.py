@@ -225,6 +225,6 @@ def test_a_failure_tells_the_page_and_keeps_names_out_of_the_log(build, caplog, 
 
 
 def test_a_librarys_warning_is_logged_without_its_text():
-    script = "from ecg_dashboard import privacy; privacy.protect_process(); import warnings; warnings.warn('Quill')"
+    script = "import warnings, ecg_dashboard.privacy as p; p.protect_process(); warnings.warn('Quill')"
     logged = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True).stderr
     assert "UserWarning" in logged and "Quill" not in logged

@@ -3,6 +3,7 @@
 import subprocess
 import sys
 
+import numpy as np
 import pytest
 
 from core.corrections import ExcludeSpan
@@ -17,6 +18,7 @@ def original(tmp_path_factory):
     workspace = Workspace(tmp_path_factory.mktemp("kills") / "workspace")
     case = workspace.add_case("Old", noise(1), noise(2))
     corrections.add(workspace, case.id, ExcludeSpan("study", 0, 1))
+    workspace.shelf(case).put("result", {"d_w_ms": np.ones(3)})
     subprocess.run([sys.executable, "-m", killed_changes.__name__, workspace.root], cwd=ROOT, check=True)
     return workspace
 
@@ -41,3 +43,6 @@ def test_a_change_is_whole_or_absent_wherever_it_is_killed(original, change):
         workspace.sweep()
         assert content(workspace) in (before, after), workspace.root
         assert len(list(workspace.root.rglob("*.npy*"))) == 2 * len(workspace.cases()), workspace.root
+        assert set(workspace.root.glob("cache/*")) <= {
+            workspace.shelf(own).folder for own in workspace.cases()
+        }

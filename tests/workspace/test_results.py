@@ -39,9 +39,6 @@ def test_the_result_is_the_engines_and_is_computed_once(workspace):
     assert_same_tables(Workspace(workspace.root).result(case), analyze(study, control=control, **times))
     twin = add_ptb_case(workspace, "Another name")
     assert not stages_run(lambda progress: workspace.analyze(twin, progress))
-    assert not stages_run(
-        lambda progress: workspace.analyze_recordings(study, control, **times, progress=progress)
-    )
 
     workspace.delete_case(twin.id)
     assert workspace.result(case) is not None
