@@ -1,6 +1,6 @@
 """The dominant T waves around one instant, beside the wavelet's T ends, for looking at them."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -49,13 +49,14 @@ def dominant_window(
     found, listed = np.nonzero(apart_s < _SAME_BEAT_S)
     if not len(found):
         return None
-    r_peak_s = marked.r_peak_s(measurable)[found]
-    waves, lacking = {}, {}
+    beats, waves, lacking = measurable[found], {}, {}
     for size in LEAD_SETS:
         try:
-            waves[size] = marked.waves(LeadSet.of(marked.prepared.leads, size), measurable[found], r_peak_s)
+            own = marked.waves(LeadSet.of(marked.prepared.leads, size), beats)
+            waves[size] = replace(own, end_s=marked.ends(size)[0][beats])
         except InputError as error:
             lacking[size] = str(error)
     beat_s, t_end_s = (table[column].to_numpy(float)[listed] for column in ("time_s", "t_end_s"))
     nearest = int(np.abs(beat_s - time_s).argmin())
-    return DominantWindow(start_s, beat_s, nearest, 1000 * (t_end_s - start_s - r_peak_s), waves, lacking)
+    wavelet_ms = 1000 * (t_end_s - start_s - marked.r_peak_s[beats])
+    return DominantWindow(start_s, beat_s, nearest, wavelet_ms, waves, lacking)

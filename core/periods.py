@@ -16,10 +16,11 @@ from core.markers import classic, tpe, whole_t
 from core.markers.lead import POINTS, even_ms
 from core.markers.selection import select_beats
 from core.markers.windows import windows_at
+from core.pipeline.inputs import checked_recordings
 from core.recording import Recording
 from core.results import Analysis, Overlays
 from core.settings import Settings
-from core.signal.leads import PC1
+from core.signal.leads import PC1, standard_lead_name
 from core.warping.mean import MeanWaves
 from core.warping.sampling import rows_at
 
@@ -61,9 +62,18 @@ def compare_periods(
 
     Pass the recording's `analysis` to use its marks and corrections; otherwise it is analyzed at rest.
     """
+    checked_recordings(recording, None, (), [])
     _check(periods, recording.duration_s)
     if analysis is None:
         analysis = analyze(replace(recording, events=()), settings=settings)
+    elif settings not in (None, analysis.settings):
+        raise InputError("An analysis has its own settings. Give settings or analysis, not both.")
+    elif not math.isclose(analysis.duration_s["study"], recording.duration_s):
+        raise InputError(
+            f"The analysis is of another recording: its study lasts {analysis.duration_s['study']:g} s, "
+            f"and this one {recording.duration_s:g} s."
+        )
+    lead = standard_lead_name(str(lead))
     if lead not in analysis.leads:
         raise InputError(f"There is no lead {lead!r}. Choose one of {', '.join(analysis.leads)}.")
     measured = {name: _period(recording, analysis, lead, *span_s) for name, span_s in periods.items()}

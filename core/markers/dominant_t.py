@@ -6,9 +6,9 @@ of leads; dividing by the weights gives the same shape in mV.
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
-import pandas as pd
 
 from core.arrays import FloatArray, IntArray
 from core.delineation.beats import find_beats
@@ -17,6 +17,7 @@ from core.delineation.qrs_limits import find_qrs_limits
 from core.delineation.results import Beats, QrsLimits
 from core.errors import InputError
 from core.markers.classic import isoelectric_start_s
+from core.markers.neighbours import strays
 from core.markers.wings import WINGS_RATE_HZ, wings_marks
 from core.recording import Recording
 from core.settings import Settings
@@ -34,6 +35,7 @@ _SAMPLES = 170
 _FEWEST_CLEAN = 0.7
 """Share of a set's leads that a beat needs. The faulty ones are left out."""
 _R_SEARCH = np.arange(-20, 21)
+_NEIGHBOURS_S, _SAME_END_S = 15.0, 0.06
 
 
 @dataclass(frozen=True, eq=False)
@@ -104,18 +106,32 @@ class MarkedBeats:
 
     def end_ms(self, lead_set: int) -> FloatArray:
         """R peak to T end for each beat; NaN for one that is not normal or has no end."""
+        return 1000 * (self.ends(lead_set)[0] - self.r_peak_s)
+
+    def ends(self, lead_set: int) -> tuple[FloatArray, np.ndarray]:
+        """Each beat's T end in seconds, and why it is missing. Raises InputError if leads are lacking."""
         chosen, measurable = LeadSet.of(self.prepared.leads, lead_set), self.measurable()
-        r_peak_s, found = self.r_peak_s(measurable), np.full(len(self.beats.time_s), np.nan)
+        time_s = self.beats.time_s
+        end_s, reason = np.full(len(time_s), np.nan), np.full(len(time_s), "no_qrs_limits", object)
         for first in range(0, len(measurable), PIECE_BEATS):
-            piece = slice(first, first + PIECE_BEATS)
-            found[measurable[piece]] = self.waves(chosen, measurable[piece], r_peak_s[piece]).r_tend_ms
-        return found
+            beats = measurable[first : first + PIECE_BEATS]
+            waves = self.waves(chosen, beats)
+            end_s[beats] = waves.end_s
+            reason[beats] = np.select(
+                [np.isfinite(waves.end_s), waves.dominant_mv.any(axis=1)], ["", "no_t_end"], "faulty_leads"
+            )
+        if self.settings.preset == "robust":
+            stray = strays(time_s, (end_s - time_s)[None], _NEIGHBOURS_S, _SAME_END_S)[0]
+            end_s[stray], reason[stray] = np.nan, "unlike_neighbours"
+        return end_s, reason
 
     def measurable(self) -> IntArray:
         return np.flatnonzero(self.beats.normal & (self.qrs.multilead_end_s > self.qrs.multilead_on_s))
 
-    def r_peak_s(self, beats: IntArray) -> FloatArray:
+    @cached_property
+    def r_peak_s(self) -> FloatArray:
         """Where the upward deflections of the clean standard leads are greatest, smoothed over neighbours."""
+        beats, peak_s = self.measurable(), np.full(len(self.beats.time_s), np.nan)
         time_s, energy = self.beats.time_s[beats], np.zeros((len(beats), len(_R_SEARCH)), np.float32)
         samples = (np.rint(time_s * WORK_RATE_HZ).astype(int)[:, None] + _R_SEARCH).clip(0, self._last_sample)
         for row, lead in enumerate(self.prepared.leads):
@@ -126,9 +142,10 @@ class MarkedBeats:
         rows, top = np.arange(len(beats)), energy[:, 1:-1].argmax(axis=1) + 1
         before, here, after = (energy[rows, top + side] for side in (-1, 0, 1))
         vertex = np.clip(0.5 * (after - before) / np.maximum(2 * here - before - after, 1e-30), -1, 1)
-        return time_s + running_median((samples[rows, top] + vertex) / WORK_RATE_HZ - time_s, 31)
+        peak_s[beats] = time_s + running_median((samples[rows, top] + vertex) / WORK_RATE_HZ - time_s, 31)
+        return peak_s
 
-    def waves(self, lead_set: LeadSet, beats: IntArray, r_peak_s: FloatArray) -> DominantWaves:
+    def waves(self, lead_set: LeadSet, beats: IntArray) -> DominantWaves:
         first = np.ceil((self.qrs.multilead_end_s[beats] + _AFTER_QRS_S) * WORK_RATE_HZ).astype(int)
         lengths = (
             np.minimum(self._latest_s()[beats] * WORK_RATE_HZ, self._last_sample).astype(int) - first
@@ -143,7 +160,7 @@ class MarkedBeats:
         dominant_mv = cubic_at(dominant.ravel(), positions)
         fine_lengths, start_s = ((lengths - 3).clip(0) / step).astype(int), (first + 1) / WORK_RATE_HZ
         marks_s = start_s + wings_marks(dominant_mv, fine_lengths, self.settings) / WINGS_RATE_HZ
-        beat_s = self.beats.time_s[beats]
+        beat_s, r_peak_s = self.beats.time_s[beats], self.r_peak_s[beats]
         return DominantWaves(
             lead_set, beat_s, r_peak_s, start_s, fine_lengths, lead_mv[..., 1:], dominant_mv, *marks_s
         )
@@ -177,27 +194,3 @@ class MarkedBeats:
     @property
     def _last_sample(self) -> int:
         return self.prepared.ecg_mv.shape[1] - 1
-
-
-def dominant_t(recording: Recording, lead_set: int = 8, *, settings: Settings | None = None) -> pd.DataFrame:
-    """Time from the R peak to the end of the dominant T wave, one row per normal beat.
-
-    Lead sets: 3 (X, Y, Z), 6 (V1 to V6), 8 (those, I and II), 12, 15. `derived_xyz` is true where X, Y and Z
-    were not recorded and come from the inverse Dower transform.
-    """
-    chosen = LeadSet.of(recording.leads, lead_set)
-    marked = MarkedBeats.of(recording, settings)
-    normal = np.flatnonzero(marked.beats.normal)
-    columns = {
-        "beat": normal,
-        "time_s": marked.beats.time_s[normal],
-        "r_tend_ms": marked.end_ms(lead_set)[normal],
-    }
-    return pd.DataFrame(columns | {"derived_xyz": np.full(len(normal), chosen.derived_xyz)})
-
-
-def dominant_t_end_ms(
-    prepared: Prepared, beats: Beats, qrs: QrsLimits, lead_set: int, settings: Settings
-) -> FloatArray:
-    """R peak to T end for each beat. Raises InputError, naming the missing leads, if there is no such set."""
-    return MarkedBeats(prepared, beats, qrs, settings).end_ms(lead_set)

@@ -2,13 +2,13 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from itertools import compress
 
 import numpy as np
-import pandas as pd
 
 from core.arrays import BoolArray, FloatArray, IntArray
-from core.delineation.qrs_energy import running_median
 from core.delineation.results import Beats, QrsLimits
+from core.markers.neighbours import median_around, strays
 from core.markers.qrs_loops import LoopLeads, loop_lead, loop_leads
 from core.markers.slope_fits import fit_slopes
 from core.recording import Recording
@@ -23,7 +23,7 @@ PIECE_BEATS = 1024
 _SPLINE_BEATS = 16
 """Beats either side of a piece. Farther ones move its baseline by less than a billionth."""
 _LEARNING_BEATS = 20
-_SAME_WAVE_S = 0.02
+_NEIGHBOURS_S, _SAME_WAVE_S = 60.0, 0.02
 _FULL_RATE_HZ = 500.0
 
 
@@ -101,12 +101,15 @@ def measure_slopes(
         [beats.faults, *(stored[rows.any(axis=0)].max(axis=0, initial=0) for rows in axes.values())]
     )
     found[:, faults != 0] = np.nan
+    without_r = np.isfinite(r_s).sum(axis=1) < (faults[:, complexes.measurable()] == 0).sum(axis=1) / 2
     if settings.preset == "robust":
-        found[:, _on_another_wave(r_s - beats.time_s)] = np.nan
+        # Where r and R' are alike, a beat may take the one that its neighbours do not.
+        found[:, strays(beats.time_s, r_s - beats.time_s, _NEIGHBOURS_S, _SAME_WAVE_S)] = np.nan
     slopes[2, [lead not in TERMINAL_LEADS for lead in leads]] = np.nan
     scale = _scales(beats.time_s, r_mv, s_mv, settings)
     columns = dict(zip(PLAIN + NORMALIZED, (*slopes, *(slopes * scale)), strict=True))
-    return Slopes(leads, columns, (*complexes.loops().notes, *_notes(recording)))
+    notes = _notes(recording, list(compress(leads, without_r)))
+    return Slopes(leads, columns, (*complexes.loops().notes, *notes))
 
 
 def _fit_all(
@@ -143,34 +146,23 @@ def _all_leads(
         yield loop_lead(segments, rows, settings), segments.intact[rows.any(axis=0)].all(axis=0)
 
 
-def _on_another_wave(r_after_beat_s: FloatArray) -> BoolArray:
-    """Where r and R' are alike, a beat may take the one that its neighbours do not. Its slopes are not theirs."""
-    strays = np.zeros(r_after_beat_s.shape, bool)
-    for row, delay_s in zip(strays, r_after_beat_s, strict=True):
-        known = np.isfinite(delay_s)
-        row[known] = np.abs(delay_s[known] - running_median(delay_s[known], 61)) > _SAME_WAVE_S
-    return strays
-
-
 def _scales(time_s: FloatArray, r_mv: FloatArray, s_mv: FloatArray, settings: Settings) -> FloatArray:
     """3 x leads x beats: what brings each beat to its neighbours' size, for each of the three slopes.
 
     The paper takes R's height for all. A small r says little about the flanks of a deep S and only adds its
     own noise to them, so the robust preset takes the fall from R to S for those.
     """
-    by_r = _median_around(time_s, r_mv, settings.slope_normalization_s) / r_mv
+    by_r = median_around(time_s, r_mv, settings.slope_normalization_s) / r_mv
     if settings.preset == "published":
         return by_r
-    by_fall = _median_around(time_s, r_mv - s_mv, settings.slope_normalization_s) / (r_mv - s_mv)
+    by_fall = median_around(time_s, r_mv - s_mv, settings.slope_normalization_s) / (r_mv - s_mv)
     return np.array([by_r, by_fall, by_fall])
 
 
-def _median_around(time_s: FloatArray, values: FloatArray, span_s: float) -> FloatArray:
-    table = pd.DataFrame(values.T, index=pd.to_timedelta(np.rint(time_s * 1e6).astype(np.int64), unit="us"))
-    return table.rolling(pd.Timedelta(seconds=span_s), center=True, closed="both").median().to_numpy().T
-
-
-def _notes(recording: Recording) -> Iterator[Note]:
+def _notes(recording: Recording, without_r: list[str]) -> Iterator[Note]:
+    if without_r:
+        text = f"Most beats have no R wave in {', '.join(without_r)}, and so no QRS slopes there."
+        yield Note("no_r_wave", text, False)
     if missing := [lead for lead in TERMINAL_LEADS if lead not in recording.leads]:
         text = f"I_TS is measured in V1 to V3, of which the recording lacks {', '.join(missing)}."
         yield Note("terminal_slope", text, False)

@@ -12,6 +12,8 @@ WINGS_RATE_HZ = 500.0
 _STEEPEST_DRAWN = 6.0
 """A corner's angle depends on the scale. Each wave is drawn so that its steepest wing has this slope,
 as a usual T wave has in µV against ms; so the end does not move with the amplitude."""
+_GENTLE = 0.3
+"""Share of the steepest fall."""
 
 
 def wings_marks(waves_mv: FloatArray, lengths: IntArray, settings: Settings) -> FloatArray:
@@ -60,16 +62,21 @@ def _peak(x: FloatArray, wing: int) -> int:
 
 @kernel
 def _isoelectric_point(x: FloatArray, peak: int, sign: float, wing: int, flat: float) -> int:
-    """The first instant with flat wings once the wave is halfway down; -1 if it is still falling steeply."""
+    """The first instant with flat wings once the wave is halfway down; -1 if it is still falling steeply.
+
+    A wave that runs into a U wave or a sloping baseline never goes flat. It stops where its fall, having
+    become gentle, picks up again.
+    """
     bottom, steepest, last = sign * x[peak], 0.0, len(x) - wing - 1
     for k in range(peak, len(x)):
         bottom = min(bottom, sign * x[k])
     halfway = (sign * x[peak] + max(bottom, 0.0)) / 2
     for k in range(peak, last + 1):
-        steepest = max(steepest, sign * (x[k] - x[k + wing]))
-        if sign * x[k] < halfway and (x[k] - x[k - wing]) * (x[k + wing] - x[k]) < flat:
+        before, after = sign * (x[k - wing] - x[k]), sign * (x[k] - x[k + wing])
+        steepest = max(steepest, after)
+        if sign * x[k] < halfway and (before * after < flat or before < after < _GENTLE * steepest):
             return k
-    return last if sign * (x[last] - x[last + wing]) < 0.3 * steepest else -1
+    return last if sign * (x[last] - x[last + wing]) < _GENTLE * steepest else -1
 
 
 @kernel

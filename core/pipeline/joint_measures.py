@@ -5,7 +5,7 @@ import numpy as np
 from core.arrays import FloatArray
 from core.errors import InputError
 from core.markers.classic import isoelectric_start_s
-from core.markers.dominant_t import dominant_t_end_ms
+from core.markers.dominant_t import MarkedBeats
 from core.markers.qrs_slopes import TERMINAL_LEADS, measure_slopes
 from core.pipeline.records import JointMeasures, Marks
 from core.pipeline.source import Source
@@ -35,10 +35,11 @@ def measure_jointly(source: Source, marks: Marks) -> JointMeasures:
 
 
 def _dominant_t_end_ms(source: Source, marks: Marks) -> tuple[FloatArray, list[Note]]:
-    prepared, lacking = source.all_leads(marks.weights), []
+    marked = MarkedBeats(source.all_leads(marks.weights), marks.beats, marks.qrs, source.settings)
+    lacking = []
     for lead_set in _DOMINANT_T_SETS:
         try:
-            end_ms = dominant_t_end_ms(prepared, marks.beats, marks.qrs, lead_set, source.settings)
+            end_ms = marked.end_ms(lead_set)
         except InputError as error:
             lacking.append(str(error))
             continue

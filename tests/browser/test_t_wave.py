@@ -4,8 +4,7 @@ import pandas as pd
 import pytest
 from playwright.sync_api import expect
 
-from core.markers.dominant_t import dominant_t
-from ecg_dashboard import compare_periods
+from ecg_dashboard import compare_periods, dominant_t
 from ecg_dashboard.figures.series import SERIES, lead_rows, number
 from ecg_dashboard.figures.t_wave import WARPING_COLUMNS
 from tests.cases import INFLATION_S, ptb_recordings

@@ -19,7 +19,7 @@ from ecg_dashboard.workspace import Workspace
 
 _MAP = "One slope, or its R, in every lead. Click to choose a lead and a time."
 _CHANGE = "The rise of a line fitted from inflation to deflation, in µV/ms. I_DS is negative, so it flattens as it rises."
-_NOTE_CODES = ("terminal_slope", "slope_rate")
+_NOTE_CODES = ("no_r_wave", "terminal_slope", "slope_rate")
 
 
 def layout() -> Component:
