@@ -1,5 +1,6 @@
 """HL7 annotated ECG (aECG), the XML format of drug trials."""
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import datetime
@@ -17,6 +18,7 @@ from core.io.source import Channel, Piece, Source, Task, damaged, sex_from_text
 from core.io.values import SECONDS_IN
 
 _LEAD_PREFIX = "MDC_ECG_LEAD_"
+_SHORTEST_STEP_S = 1e-9
 
 
 @dataclass(frozen=True)
@@ -37,9 +39,13 @@ def open_aecg(path: Path, task: Task) -> Source:
     if not root.tag.endswith("AnnotatedECG") or not series:
         raise InputError(f"{path.name} is XML, but no HL7 aECG with a signal. Export it as aECG, EDF or CSV.")
     chosen = series[choose_part(path.name, "series", list(series), task.answers.part)]
-    sequences = [
-        own for group in chosen.findall("{*}component/{*}sequenceSet") for own in _sequences(path, group)
-    ]
+    groups = chosen.findall("{*}component/{*}sequenceSet")
+    try:
+        sequences = [own for group in groups for own in _sequences(path, group)]
+    except InputError:
+        raise
+    except (ValueError, KeyError):
+        raise damaged(path, "it has text where a number, a time or a unit belongs") from None
     if not sequences:
         raise InputError(f"{path.name} has no ECG channel in its rhythm series. Export the rhythm strip.")
     origin_s = min(sequence.start_s for sequence in sequences)
@@ -69,6 +75,8 @@ def _parse(path: Path) -> Element:
         raise InputError(
             f"{path.name} defines XML entities, which are never expanded. Export it without."
         ) from None
+    except (LookupError, ValueError):
+        raise InputError(f"{path.name} is in an encoding that cannot be read. Save it as UTF-8.") from None
     except ParseError as error:
         raise damaged(path, f"it is not well-formed XML at line {error.position[0]}") from None
     return root
@@ -85,7 +93,7 @@ def _sequences(path: Path, group: Element) -> Iterator[_Sequence]:
     if time is None:
         raise damaged(path, "its leads have no time axis")
     step_s, start_s = _seconds(time, "{*}value/{*}increment"), _start_s(time)
-    if not step_s > 0:
+    if not (_SHORTEST_STEP_S < step_s < math.inf and math.isfinite(start_s)):
         raise damaged(path, "its time axis does not advance")
     names = [code for code, own in coded if own is not time]
     if len(set(names)) < len(names):

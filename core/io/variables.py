@@ -17,7 +17,7 @@ from core.io.source import PIECE_VALUES, Channel, Piece, Source, Task, matrix_pi
 from core.io.table.timing import (
     UNEVEN_TIMES,
     fit_grid,
-    missing_samples,
+    irregularities,
     only_possible_unit,
     rate_hz,
     rates_agree,
@@ -223,7 +223,7 @@ def _use_times(source: Source, signal: _Candidate, facts: _Facts) -> None:
         stored, n_samples = source.pieces, int(samples[-1]) + 1
         source.pieces = lambda wanted: _with_gaps(stored(wanted), samples)
         source.channels = [replace(channel, n_samples=n_samples) for channel in source.channels]
-        source.warnings.append(missing_samples(n_samples - len(samples)))
+        source.warnings += irregularities(samples)
     written = re.fullmatch(_TIME, name)
     unit = (written[2], SECONDS_IN[written[2]]) if written and written[2] else only_possible_unit(grid)
     if unit is None:

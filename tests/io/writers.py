@@ -154,11 +154,11 @@ def write_biopac(path, signals_mv, leads, compressed=False):
     content += struct.pack("<2h", 4, 0) + struct.pack("<2h", 2, 2) * len(leads)
     text = b"Inflation\0"
     marks = struct.pack("<2i", 12 + len(text), 1) + struct.pack("<i4h", 1500, 0, 0, 0, len(text) - 1) + text
+    marks += struct.pack("<4Bhi", 0x44, 0x33, 0x22, 0x11, 0, 0)  # an empty journal
     if not compressed:
-        path.write_bytes(content + values.T.tobytes() + marks)
+        path.write_bytes(content + values.T.tobytes() + marks + bytes(100))
         return path
-    content += marks
-    content += struct.pack("<4Bhi", 0x44, 0x33, 0x22, 0x11, 0, 0) + packed(headers.MainCompressionHeaderPre4)
+    content += marks + packed(headers.MainCompressionHeaderPre4)
     for lead in values:
         data = zlib.compress(lead.tobytes())
         content += packed(headers.ChannelCompressionHeader, lCompressedLen=len(data)) + data
@@ -204,9 +204,8 @@ def write_dicom(path, signals_mv, leads):
 
 
 def aecg_set(signals_mv, leads, start_s=0):
-    sequences = [
-        f'<code code="TIME_RELATIVE"/><value><head value="{start_s}" unit="s"/><increment value="1" unit="ms"/></value>'
-    ]
+    times = f'<head value="{start_s}" unit="s"/><increment value="1" unit="ms"/>'
+    sequences = [f'<code code="TIME_RELATIVE"/><value>{times}</value>']
     sequences += [
         f'<code code="MDC_ECG_LEAD_{lead.upper()}"/><value><origin value="-0.05" unit="mV"/>'
         f'<scale value="0.5" unit="uV"/><digits>{" ".join(map(str, values))}</digits></value>'

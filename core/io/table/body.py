@@ -16,7 +16,7 @@ from core.io.table.layout import Layout
 from core.io.values import quoted
 
 _BATCH_CHARACTERS = 2**23
-_LONGEST_FOOTER = 30
+_TAIL_LINES = 200
 _MOST_EXTRA_CELLS = 50
 _MOST_REMARKS = 10_000
 _COMMENT = re.compile(r"#(?![A-Z/0]+[!?]|N/?[AV]\b)")  # but not a spreadsheet's #DIV/0! or #N/A
@@ -38,7 +38,7 @@ class Body:
         """Row and text of each cell of an event column."""
         self.faults: dict[int, InputError] = {}
         """For each column with a cell that is no number. It matters only if that column is used."""
-        self.notes: list[str] = []
+        self.notes = list(layout.notes)
         self.warnings: list[str] = []
 
     def read(self, file: TextIO, on_batch: Callable[[], None]) -> None:
@@ -47,8 +47,8 @@ class Body:
         held: list[str] = []
         while batch := file.readlines(_BATCH_CHARACTERS):
             lines = held + batch
-            self._add(lines[:-_LONGEST_FOOTER])
-            held = lines[-_LONGEST_FOOTER:]
+            self._add(lines[:-_TAIL_LINES])
+            held = lines[-_TAIL_LINES:]
             on_batch()
         self._add(self._without_footer(held))
 
@@ -78,10 +78,19 @@ class Body:
         while lines and not is_value(next(filter(None, split(lines[-1])[first_column:]), "")):
             if any(split(footer := lines.pop())):
                 self.notes.append(f"The closing line {quoted(footer)} is not a sample and was left out.")
-        if lines and not lines[-1].endswith("\n") and len(split(lines[-1])) <= max(self._columns.signals):
+        if lines and not lines[-1].endswith("\n") and self._ends_within_a_row(lines):
             self.warnings.append("The last row is cut off and was left out. The file may be incomplete.")
             lines.pop()
         return lines
+
+    def _ends_within_a_row(self, lines: list[str]) -> bool:
+        """The last signal's cell is absent, or lacks decimals that all the cells above it have."""
+        column = max(self._columns.signals)
+        *rows, last = map(self._layout.dialect.split, lines)
+        if len(last) != column + 1:
+            return len(last) <= column
+        decimals = {_n_decimals(row[column]) for row in rows if len(row) > column}
+        return len(decimals) == 1 and _n_decimals(last[column]) < decimals.pop()
 
     def _add(self, lines: list[str]) -> None:
         if not lines:
@@ -185,3 +194,7 @@ class Body:
             continues = line == 0 and any(text == earlier for _, earlier in self.remarks[-5:])
             if text and not is_value(text) and not continues:
                 self.remarks.append((row, text))
+
+
+def _n_decimals(cell: str) -> int:
+    return len("".join(re.split("[.,]", cell)[1:][-1:]))

@@ -9,12 +9,12 @@ from core.errors import InputError
 from core.io.labels import is_unit, parse_label
 from core.io.request import Question, ask
 from core.io.table.cells import NO_DELIMITER, SPACES, Dialect, is_date, is_number, is_value
-from core.io.values import SECONDS_IN
+from core.io.values import SECONDS_IN, quoted
 
 Rows = Sequence[Sequence[str]]
 
 _SAMPLE_LINES = 120
-_COMMA_PAIR = re.compile(r"[+-]?[0-9]+(,[0-9]+([eE][+-]?[0-9]+)?)?")
+_COMMA_PAIR = re.compile(r"[+-]?[0-9]+(,[0-9]+)?([eE][+-]?[0-9]+)?")
 
 
 @dataclass(frozen=True)
@@ -29,6 +29,7 @@ class Layout:
     titles: list[str]
     rows: Rows
     """The first rows of numbers, split into cells."""
+    notes: list[str]
 
     @property
     def width(self) -> int:
@@ -47,13 +48,17 @@ def find_layout(name: str, lines: Sequence[str], n_leads: int | None) -> Layout:
         )
     body = [row for row in rows[first:] if any(row)]
     width = max(Counter(map(len, sample)).most_common(1)[0][0], numeric[-1] + 1)
-    if _numbers_its_columns(body):
+    notes = []
+    if not any(map(any, rows[:first])) and _numbers_its_columns(body):
+        notes.append(f"The first row, {quoted(lines[first])}, was taken for the columns' numbers.")
         first, body = first + 1, body[1:]
     above = [line.strip("\n") for line, row in zip(lines[:first], rows, strict=False) if any(row)]
     labels, units, titles = _header(above, dialect, width, body[0])
     if above:
         _check_width(name, dialect.split(above[-1]), dialect, width, is_header=any(labels))
-    return Layout(dialect.with_marks_of(lines[first:], numeric), first, numeric, labels, units, titles, body)
+    return Layout(
+        dialect.with_marks_of(lines[first:], numeric), first, numeric, labels, units, titles, body, notes
+    )
 
 
 def _check_width(name: str, cells: Sequence[str], dialect: Dialect, width: int, is_header: bool) -> None:
@@ -91,8 +96,10 @@ def _is_one_column(name: str, lines: Sequence[str], n_leads: int | None) -> bool
     """Whether `0,455` is one number with a decimal comma, or two whole numbers."""
     filled = [line.strip() for line in lines if line.strip()]
     first = next((i for i, line in enumerate(filled) if _COMMA_PAIR.fullmatch(line)), len(filled))
-    pairs = [line for line in filled[first:-1] if re.search("[0-9]", line)]
-    if not pairs or not all(map(_COMMA_PAIR.fullmatch, pairs)):
+    rows = [line for line in filled[first:-1] if re.search("[0-9]", line)]
+    pairs = list(filter(_COMMA_PAIR.fullmatch, rows))
+    # One bad cell must not turn every decimal comma into a delimiter.
+    if len(pairs) <= 0.9 * len(rows):
         return False
     if any(re.search(r",0[0-9]|^-0,|[eE]", pair) for pair in pairs):
         return True

@@ -21,7 +21,7 @@ from core.io.table.layout import find_delimiter, find_layout
 from core.io.table.timing import (
     UNEVEN_TIMES,
     fit_grid,
-    missing_samples,
+    irregularities,
     only_possible_unit,
     rate_hz,
     rates_agree,
@@ -134,8 +134,8 @@ def _source(kind: str, name: str, body: Body, columns: Columns, task: Task) -> S
         source.rate_doubt = f"states {columns.stated_hz:g} Hz, but its times give {fs_hz:g} Hz"
         fs_hz = None
     n_samples = body.n_rows if samples is None else int(samples[-1]) + 1
-    if n_samples > body.n_rows:
-        source.warnings.append(missing_samples(n_samples - body.n_rows))
+    if samples is not None:
+        source.warnings += irregularities(samples)
     source.channels = [
         Channel(*pair, fs_hz, n_samples) for pair in zip(columns.labels, columns.units, strict=True)
     ]
@@ -184,7 +184,12 @@ def _without_blanks(times: FloatArray) -> FloatArray:
     if len(known) < 2:
         return np.zeros(len(times))
     rows, step = np.arange(len(times)), np.median(np.diff(times[known]) / np.diff(known))
-    return np.interp(rows, known, times[known] - known * step) + rows * step
+    before = known[np.maximum(np.searchsorted(known, rows, "right") - 1, 0)]
+    after = known[np.minimum(np.searchsorted(known, rows), len(known) - 1)]
+    counted_on = times[before] + (rows - before) * step
+    # A row that there is no room for shares the next row's time.
+    is_crowded = (before < after) & (counted_on > times[after] - step / 2)
+    return np.where(is_crowded, times[after], counted_on)
 
 
 def _by_index(index: FloatArray) -> IntArray | None:

@@ -26,7 +26,7 @@ class Grid:
     precision: float
     """How far off `step` may be, as a share of it."""
     samples: IntArray | None
-    """The sample that each row holds; None if none were dropped."""
+    """The sample that each row holds; None if none were dropped or repeated."""
 
 
 def fit_grid(times: FloatArray) -> Grid | None:
@@ -34,14 +34,13 @@ def fit_grid(times: FloatArray) -> Grid | None:
     steps = np.diff(times)
     if len(steps) == 0 or times[-1] == times[0]:
         return None
-    step, error = _line(np.arange(len(times)), times)
     typical = float(np.median(steps))
+    if len(repeats := _repeated_rows(steps, typical)):
+        return _with_repeats(times, repeats)
+    step, error = _line(np.arange(len(times)), times)
     is_long = steps > 1.501 * typical
     finest = float(steps.min(where=steps > 0, initial=math.inf))
-    # At 977 Hz, whole milliseconds skip one like clockwork, which dropped samples do not.
-    skips_ticks = is_long.sum() >= _FEWEST_TICKS and math.isclose(
-        math.log10(finest), round(math.log10(finest)), abs_tol=1e-3
-    )
+    skips_ticks = _is_rounding(int(is_long.sum()), finest)
     is_rounded = error <= 0.6 * finest and (typical == 0 or skips_ticks or is_long.mean() > _MOST_DROPS)
     if typical > 0 and is_long.any() and not is_rounded:
         gapped = _with_drops(times, steps, is_long)
@@ -50,6 +49,28 @@ def fit_grid(times: FloatArray) -> Grid | None:
     if error <= max(1.5 * step, 1.01 * finest, 0.6 * _coarsest_tick(steps)):
         return Grid(step, _precision(error, times), None)
     return None
+
+
+def _is_rounding(count: int, tick: float) -> bool:
+    """At 977 or 1,024 Hz, whole milliseconds are skipped or repeated like clockwork."""
+    return count >= _FEWEST_TICKS and math.isclose(math.log10(tick), round(math.log10(tick)), abs_tol=1e-3)
+
+
+def _repeated_rows(steps: FloatArray, typical: float) -> IntArray:
+    """Rows whose time the next row repeats amid even steps, as where two exports were joined."""
+    rows = np.flatnonzero(steps == 0)
+    around = steps[np.concatenate([rows[rows > 0] - 1, rows[rows < len(steps) - 1] + 1])]
+    is_amid_even_steps = typical > 0 and np.all(np.abs(around - typical) < 0.4 * typical)
+    return rows if is_amid_even_steps and not _is_rounding(len(rows), typical) else rows[:0]
+
+
+def _with_repeats(times: FloatArray, repeats: IntArray) -> Grid | None:
+    grid = fit_grid(np.delete(times, repeats))
+    if grid is None:
+        return None
+    samples = np.arange(len(times) - len(repeats)) if grid.samples is None else grid.samples
+    places = repeats - np.arange(len(repeats))
+    return Grid(grid.step, grid.precision, np.insert(samples, places, samples[places]))
 
 
 def _coarsest_tick(steps: FloatArray) -> float:
@@ -117,5 +138,10 @@ def rates_agree(stated_hz: float, timed_hz: float | None) -> bool:
     return timed_hz is not None and math.isclose(stated_hz, timed_hz, rel_tol=0.005)
 
 
-def missing_samples(count: int) -> str:
-    return f"{count} samples are missing between rows, and stay as gaps."
+def irregularities(samples: IntArray) -> list[str]:
+    """Warnings about the samples that no row holds, or two."""
+    n_repeats = int(np.count_nonzero(samples[1:] == samples[:-1]))
+    n_missing = int(samples[-1]) + 1 - len(samples) + n_repeats
+    missing = f"{n_missing} samples are missing between rows, and stay as gaps."
+    repeated = f"{n_repeats} rows repeat the time of the row before, and were used in its place."
+    return [warning for count, warning in ((n_missing, missing), (n_repeats, repeated)) if count]

@@ -58,7 +58,8 @@ class Header:
 
 def read_header(path: Path) -> Header:
     with open_text(path) as file:
-        lines = [line.strip() for line in file.read(_LARGEST_BYTES).strip("\0\x1a").splitlines()]
+        text = file.read(_LARGEST_BYTES).strip("\0\x1a")
+    lines = [line.strip() for line in text.splitlines()]
     comments = [line.lstrip("# ") for line in lines if line.startswith("#")]
     first, *rest = [line for line in lines if line and not line.startswith("#")] or [""]
     record = _RECORD.fullmatch(first)
@@ -76,6 +77,9 @@ def read_header(path: Path) -> Header:
         header.segments = [_segment(path, line) for line in rest[:promised]]
     else:
         header.signals = [_signal(path, line) for line in rest[:promised]]
+        labels = [signal.label for signal in header.signals]
+        if promised > 1 and all(labels[:-1]) and not labels[-1] and text.rstrip(" ").endswith(rest[-1]):
+            raise damaged(path, "its last line is cut off")
     return header
 
 
