@@ -8,6 +8,7 @@ ecg.review.tiles = (() => {
   const MOST_REQUESTS = 2;
   const RETRY_MS = 3000;
   const SAME_BEAT_S = 0.002;
+  const LEVEL_SAMPLES = 400;
   const tiles = new Map();
   const requested = new Set();
   // An older tile stays on the paper until its successor is there.
@@ -98,6 +99,18 @@ ecg.review.tiles = (() => {
     return tile?.signals.get(lead)?.[Math.round((time - tile.start_s) / tile.step_s)] ?? NaN;
   }
 
+  /** From a lead's mV to its height on the paper. A raw lead is drawn around its mean, and aVR upside down. */
+  function heightOf(shown, lead, from, to) {
+    let [sum, count] = [0, 0];
+    const step = (to - from) / LEVEL_SAMPLES;
+    for (let i = Math.ceil(from / step); sheet.band === "raw" && i * step < to; i++) {
+      const mv = valueAt(shown, lead, i * step);
+      if (Number.isFinite(mv)) [sum, count] = [sum + mv, count + 1];
+    }
+    const [level, sign] = [count ? sum / count : 0, lead === "aVR" ? -1 : 1];
+    return (mv) => sign * (mv - level);
+  }
+
   const beatsNear = (time) => beatsIn(between(time - 5, time + 5), ecg.cursor.lead);
 
   function pickedBeat() {
@@ -110,5 +123,5 @@ ecg.review.tiles = (() => {
     pausedUntil = 0;
   }
 
-  return { fetchFor, between, beatsIn, valueAt, beatsNear, pickedBeat, outdate };
+  return { fetchFor, between, beatsIn, valueAt, heightOf, beatsNear, pickedBeat, outdate };
 })();

@@ -7,7 +7,15 @@ ecg.review.marks = (() => {
   const USUAL_S = { qrs_on: -0.04, qrs_end: 0.05, t_on: 0.15, t_peak: 0.26, t_end: 0.35 };
   const CLOSEST_S = 0.004;
   const LONGEST_BEAT_S = 1;
-  const FEWEST_PX_PER_S = { chosen: 25, others: 55, levels: 140, named: 450 };
+  const FEWEST_PX_PER_S = { chosen: 25, others: 55, levels: 140, named: 240 };
+  // Above or below the trace, and to which side, so that neighbouring names keep apart.
+  const NAME_PLACES = {
+    qrs_on: [-1, "right"],
+    qrs_end: [1, "right"],
+    t_on: [1, "left"],
+    t_peak: [-1, "center"],
+    t_end: [-1, "left"],
+  };
   const REACH_PX = 5;
   let handles = [];
 
@@ -65,10 +73,10 @@ ecg.review.marks = (() => {
     context.fill();
     context.stroke();
     if (isPicked && paper.perS >= FEWEST_PX_PER_S.named) {
-      const isAbove = ["qrs_on", "t_peak", "t_end"].includes(name);
-      write(context, MARKS[name], x, y + (isAbove ? -1 : 1) * (reach + 12), colours.ink);
+      const [side, align] = NAME_PLACES[name];
+      write(context, MARKS[name], x, y + side * (reach + 12), colours.ink, align);
     }
-    handles.push({ beat, name, time, x, y, reach });
+    if (x >= paper.left && x <= paper.right) handles.push({ beat, name, time, x, y, reach });
   }
 
   function paintRow(scene, row, picked) {
@@ -117,17 +125,17 @@ ecg.review.marks = (() => {
     for (const x of [x0, x1]) fill(context, colours.accent, 1, x - 0.75, top, 1.5, height);
     for (const y of [y0, y1]) fill(context, colours.accent, 0.7, x0, y - 0.5, x1 - x0, 1);
     const width = context.measureText(calipersText()).width + 12;
-    const [x, y] = [(x0 + x1) / 2, Math.max(top - 12, paper.top + 10)];
+    const x = ecg.review.clamp((x0 + x1) / 2, paper.left + width / 2, paper.right - width / 2);
+    const y = Math.max(top - 12, paper.top + 10);
     fill(context, colours.ink, 0.92, x - width / 2, y - 9, width, 18);
     write(context, calipersText(), x, y, colours.surface);
   }
 
   function paint(scene) {
     const picked = tiles.pickedBeat();
-    handles = [];
     paintPick(scene, picked);
     for (const row of scene.rows) paintRow(scene, row, picked);
-    if (sheet.calipers) paintCalipers(scene);
+    if (sheet.calipers && scene.paper.has(sheet.calipers.row)) paintCalipers(scene);
   }
 
   /** The mark of the cursor's lead that a press at x, y takes hold of, if any. */
@@ -136,5 +144,7 @@ ecg.review.marks = (() => {
     return near.sort((one, other) => Math.abs(one.x - x) - Math.abs(other.x - x))[0];
   }
 
-  return { paint, paintLabels, handleAt, handles: () => handles, limits, timeOf, calipersText };
+  const forgetHandles = () => (handles = []);
+
+  return { paint, paintLabels, handleAt, handles: () => handles, forgetHandles, limits, timeOf, calipersText };
 })();

@@ -1,28 +1,27 @@
 // Paints the ECG paper: grid, spans, traces, and the strips that name leads and times.
 (() => {
-  const { sheet, tiles, marks, leads, recording, geometry, currentWindow } = ecg.review;
+  const { sheet, tiles, marks, leads, recording, columns, currentWindow } = ecg.review;
   const { blankContext, fill, write } = ecg.review.canvas;
   const COLOURS = ["ink", "muted", "surface", "accent", "studied", "warped", "occlusion", "flagged"];
   const FINEST_GRID_PX = 2.5;
-  const LEVEL_SAMPLES = 400;
   const LABEL_EVERY_S = [0.1, 0.2, 0.5, 1, 2, 5, 10, 20];
-  const LABEL_ROOM_PX = 130;
+  const LABEL_ROOM_PX = 70;
 
   // In Cabrera order aVR is drawn upside down.
-  const signOf = (lead) => (lead === "aVR" ? -1 : 1);
   const labelOf = (lead) => (lead === "aVR" ? "−aVR" : lead);
 
   function paintGrid({ context, paper }) {
+    const { left, right, bottom } = paper;
     const snap = (px) => Math.round(px * devicePixelRatio) / devicePixelRatio;
     for (const [mm, colour] of [[1, "ecg-grid"], [5, "ecg-grid-bold"], [25, "ecg-grid"]]) {
       const step = mm * paper.perMm;
       if (step < FINEST_GRID_PX) continue;
-      const first = (origin) => origin - Math.floor(origin / step) * step;
+      const first = (origin, edge) => origin - Math.floor((origin - edge) / step) * step;
       context.fillStyle = ecg.colour(colour);
       // Where the lines crowd, they must not darken the paper.
       context.globalAlpha = Math.min(0.3 + step / (mm === 1 ? 25 : 50), 1);
-      for (let x = first(paper.x(0)); x < paper.right; x += step) context.fillRect(snap(x), 0, 1, paper.bottom);
-      for (let y = first(paper.y(0)); y < paper.bottom; y += step) context.fillRect(0, snap(y), paper.right, 1);
+      for (let x = first(paper.x(0), left); x < right; x += step) context.fillRect(snap(x), 0, 1, bottom);
+      for (let y = first(paper.y(paper.first), 0); y < bottom; y += step) context.fillRect(left, snap(y), right - left, 1);
     }
     context.globalAlpha = 1;
   }
@@ -32,29 +31,21 @@
       const [left, right] = [from, to].map((time) => ecg.review.clamp(paper.x(time), 0, paper.right));
       fill(context, colour, alpha, left, top, right - left, height);
     };
-    shade([paper.start, paper.end], colours.accent, 0.07, rowTop(paper, ecg.cursor.lead), paper.pitch);
+    const shadeLead = (lead, ...look) => {
+      const row = leads().indexOf(lead);
+      if (paper.has(row)) shade(...look, paper.y(row - 0.5), paper.pitch);
+    };
+    if (!ecg.review.isCloseUp()) shadeLead(ecg.cursor.lead, [paper.start, paper.end], colours.accent, 0.07);
     for (const { start_s, end_s, lead } of recording().excluded) {
-      const rows = lead === null ? [] : [rowTop(paper, lead), paper.pitch];
-      shade([start_s, end_s], colours.muted, 0.25, ...rows);
+      const look = [[start_s, end_s], colours.muted, 0.25];
+      if (lead === null) shade(...look);
+      else shadeLead(lead, ...look);
     }
     if (sheet.span) shade(sheet.span, colours.accent, 0.16);
     for (const { time_s, label } of recording().events) {
       fill(context, colours.occlusion, 1, paper.x(time_s) - 0.75, 0, 1.5, paper.bottom);
       write(context, label, paper.x(time_s) + 5, paper.top + 10, colours.ink, "left");
     }
-  }
-
-  const rowTop = (paper, lead) => (leads().includes(lead) ? paper.y(leads().indexOf(lead) - 0.5) : NaN);
-
-  /** What a raw lead is drawn around, so that its offset does not take it off the paper. */
-  function meanLevel({ paper, shown }, lead) {
-    let [sum, count] = [0, 0];
-    const step = (paper.end - paper.start) / LEVEL_SAMPLES;
-    for (let i = Math.ceil(paper.start / step); i * step < paper.end; i++) {
-      const mv = tiles.valueAt(shown, lead, i * step);
-      if (Number.isFinite(mv)) [sum, count] = [sum + mv, count + 1];
-    }
-    return count ? sum / count : 0;
   }
 
   /** Strokes a lead between two times. Samples that share a pixel column become its lowest and highest. */
@@ -93,15 +84,14 @@
     context.stroke();
   }
 
-  function rowsInView(scene) {
-    const { paper } = scene;
-    const isNear = ({ row }) => paper.y(row) > -2 * paper.pitch && paper.y(row) < paper.bottom + 2 * paper.pitch;
+  function rowsInView({ paper, shown }) {
+    const isNear = (y) => y > -2 * paper.pitch && y < paper.bottom + 2 * paper.pitch;
     return leads()
       .map((lead, row) => ({ lead, row }))
-      .filter(isNear)
+      .filter(({ row }) => paper.has(row) && isNear(paper.y(row)))
       .map(({ lead, row }) => {
-        const [level, sign] = [sheet.band === "raw" ? meanLevel(scene, lead) : 0, signOf(lead)];
-        return { lead, row, y: (mv) => paper.y(row, sign * (mv - level)), isChosen: lead === ecg.cursor.lead };
+        const height = tiles.heightOf(shown, lead, paper.start, paper.end);
+        return { lead, row, y: (mv) => paper.y(row, height(mv)), isChosen: lead === ecg.cursor.lead };
       });
   }
 
@@ -111,8 +101,10 @@
     for (const row of scene.rows) {
       // Lines of one pixel are drawn several times faster than wider ones.
       Object.assign(context, { strokeStyle: colours.ink, lineWidth: paper.perMm > 6 ? 1.5 : 1 });
+      context.globalAlpha = ecg.review.isCloseUp() && !row.isChosen ? 0.3 : 1;
       strokeTrace(scene, row, paper.start, paper.end);
     }
+    context.globalAlpha = 1;
   }
 
   function paintHead({ context, paper, colours }) {
@@ -124,7 +116,8 @@
     for (let i = Math.ceil(Math.max(paper.start, 0) / every); i * every <= last; i++) {
       const x = paper.x(i * every);
       fill(context, colours.muted, 1, x, 1, 1, 12);
-      write(context, `${Number((i * every).toFixed(1))} s`, x + 4, 7, colours.muted, "left");
+      const label = `${Number((i * every).toFixed(1))} s`;
+      if (x + 4 + context.measureText(label).width < paper.right) write(context, label, x + 4, 7, colours.muted, "left");
     }
   }
 
@@ -134,23 +127,34 @@
     for (const { lead, row, isChosen } of rows) {
       context.font = isChosen ? `bold 13px ${ecg.colour("font")}` : `12px ${ecg.colour("font")}`;
       Object.assign(context, { fillStyle: isChosen ? colours.accent : colours.muted, textAlign: "right" });
-      context.fillText(labelOf(lead), paper.left - 8, paper.y(row), paper.left - 10);
+      context.fillText(labelOf(lead), paper.left - 8, paper.y(row), paper.left - paper.edge - 10);
     }
     context.font = plain;
   }
 
+  function paintColumn(scene) {
+    const { context, paper } = scene;
+    const layers = [paintGrid, paintSpans, paintTraces, marks.paint, paintHead, marks.paintLabels, paintGutter];
+    scene.rows = rowsInView(scene);
+    context.save();
+    context.beginPath();
+    context.rect(Math.round(paper.edge), 0, Math.ceil(paper.right - paper.edge), paper.bottom);
+    context.clip();
+    for (const paint of layers) paint(scene);
+    context.restore();
+  }
+
   ecg.review.onPaint(() => {
-    const paper = geometry();
-    sheet.canvas.ariaBusy = String(!tiles.fetchFor(paper.start, paper.end));
+    const papers = columns();
+    const { start, end } = papers[0];
+    sheet.canvas.ariaBusy = String(!tiles.fetchFor(start, end));
     const scene = {
       context: blankContext(sheet.canvas),
-      paper,
-      shown: tiles.between(paper.start, paper.end),
+      shown: tiles.between(start, end),
       colours: Object.fromEntries(COLOURS.map((name) => [name, ecg.colour(name)])),
       strokeTrace,
     };
-    scene.rows = rowsInView(scene);
-    const layers = [paintGrid, paintSpans, paintTraces, marks.paint, paintHead, marks.paintLabels, paintGutter];
-    for (const paint of layers) paint(scene);
+    marks.forgetHandles();
+    for (const paper of papers) paintColumn({ ...scene, paper });
   });
 })();

@@ -65,9 +65,10 @@ ecg.review.edits = (() => {
       return;
     }
     // It stays where it was dropped while the new result is on its way.
+    const from_s = beat[`${name}_s`];
     beat[`${name}_s`] = time;
     const which = { recording: sheet.role, lead: ecg.cursor.lead, beat_s: beat.time_s };
-    correct("move_mark", { ...which, mark: name, to_s: time, span_s });
+    correct("move_mark", { ...which, mark: name, to_s: time, span_s, from_s });
   }
 
   /** Lets the server know the window at the cursor, once the cursor rests. */

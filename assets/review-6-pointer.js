@@ -1,9 +1,8 @@
 // What the pointer does on the paper: pan, zoom, pick, move a mark, measure, and mark a span.
 ecg.review.pointer = (() => {
-  const { sheet, tiles, marks, edits, leads, recording, geometry, update, clamp } = ecg.review;
+  const { sheet, tiles, marks, edits, leads, recording, columnAt, columnOf, update, clamp } = ecg.review;
   const CLICK_PX = 3;
   const BEAT_REACH_S = [0.15, 0.3];
-  const CLOSE_UP_PX_PER_MM = 20;
   const SHORTEST_SPAN_S = 0.05;
 
   function positionOn(canvas, { clientX, clientY }) {
@@ -39,13 +38,14 @@ ecg.review.pointer = (() => {
     });
   }
 
-  const rowAt = (y) => clamp(Math.round(geometry().row(y)), 0, leads().length - 1);
-  const timeAt = (x) => clamp(geometry().time(x), 0, recording().duration_s);
+  const timeOn = (paper) => (x) => clamp(paper.time(x), 0, recording().duration_s);
 
   function pick({ x, y }) {
-    ecg.cursor.set({ lead: leads()[rowAt(y)] });
-    if (x < geometry().left) return;
-    const time = timeAt(x);
+    const paper = columnAt(x);
+    // In a close-up the lead's waves reach into its neighbours' rows.
+    if (x < paper.left || !ecg.review.isCloseUp()) ecg.cursor.set({ lead: leads()[paper.nearestRow(y)] });
+    if (x < paper.left) return;
+    const time = timeOn(paper)(x);
     const owns = ({ time_s, t_end_s }) =>
       time > time_s - BEAT_REACH_S[0] && time < (t_end_s ?? time_s + BEAT_REACH_S[1]);
     update({ picked: tiles.beatsNear(time).findLast(owns)?.time_s ?? time, held: null });
@@ -53,7 +53,7 @@ ecg.review.pointer = (() => {
   }
 
   function pan(from) {
-    const [{ centre, top }, { perS }] = [sheet, geometry()];
+    const [{ centre, top }, { perS }] = [sheet, columnOf()];
     return {
       move: ({ x, y }) => update({ centre: centre - (x - from.x) / perS, top: top - (y - from.y) }),
       drop: () => edits.keepCursorNear(sheet.centre),
@@ -62,17 +62,22 @@ ecg.review.pointer = (() => {
   }
 
   function moveMark(from, { beat, name, time }) {
-    const [limits, { perS }] = [marks.limits(beat, name), geometry()];
+    const [limits, { perS }] = [marks.limits(beat, name), columnOf()];
     update({ picked: beat.time_s, held: { name, time } });
     return {
       move: ({ x }) => update({ held: { name, time: clamp(time + (x - from.x) / perS, ...limits) } }),
       drop: edits.dropMark,
+      click() {
+        update({ held: null });
+        edits.keepCursorNear(beat.time_s);
+      },
       cancel: () => update({ held: null }),
     };
   }
 
   function measure(from) {
-    const [row, paper] = [rowAt(from.y), geometry()];
+    const paper = columnAt(from.x);
+    const row = paper.nearestRow(from.y);
     const mvAt = (y) => (paper.y(row) - y) / paper.perMv;
     const clear = () => update({ calipers: null });
     return {
@@ -94,21 +99,34 @@ ecg.review.pointer = (() => {
   }
 
   function beginOnPaper(from, { shiftKey }) {
+    const timeAt = timeOn(columnAt(from.x));
     if (shiftKey || sheet.tool === "span") return markSpan(timeAt(from.x), timeAt);
     if (sheet.tool === "calipers") return measure(from);
     const handle = marks.handleAt(from.x, from.y);
     return handle ? moveMark(from, handle) : pan(from);
   }
 
-  /** Fills the paper with the picked beat, or goes back to all leads. */
+  /** Fills the paper with the ST segment and T wave of a beat, and picks it. */
+  function closeUpOn(beat) {
+    const [{ lead }, { time_s }] = [ecg.cursor, beat];
+    const [from, to] = [beat.qrs_end_s ?? time_s + 0.05, beat.t_end_s ?? time_s + 0.4];
+    const shown = tiles.between(time_s - 1, time_s + 1);
+    const height = tiles.heightOf(shown, lead, time_s - 1, time_s + 1);
+    const times = [beat.isoelectric_s ?? from, ...Array.from({ length: 21 }, (_, i) => from + (i / 20) * (to - from))];
+    const mv = times.map((time) => height(tiles.valueAt(shown, lead, time)) || 0);
+    update({ picked: time_s });
+    ecg.review.closeUp((time_s + to) / 2, Math.min(...mv), Math.max(...mv));
+  }
+
+  /** To the picked beat or else the middle one, or back to all leads. */
   function toggleCloseUp() {
-    if (geometry().perMm >= CLOSE_UP_PX_PER_MM / 2) {
-      update({ zoom: null });
-    } else {
-      const centre = sheet.picked === null ? sheet.centre : sheet.picked + 0.15;
-      update({ zoom: CLOSE_UP_PX_PER_MM, centre });
-    }
-    ecg.review.revealLead();
+    const { start, end } = columnOf();
+    const around = sheet.picked !== null && sheet.picked > start && sheet.picked < end ? sheet.picked : sheet.centre;
+    const distance = ({ time_s }) => Math.abs(time_s - around);
+    const [beat] = tiles.beatsNear(around).sort((one, other) => distance(one) - distance(other));
+    if (ecg.review.isCloseUp()) update({ zoom: null, top: 0 });
+    else if (beat) closeUpOn(beat);
+    else ecg.review.closeUp(around, 0, 1);
   }
 
   // A plain turn of the wheel scrolls the page, as everywhere else. A pinch arrives with Ctrl.
@@ -119,14 +137,16 @@ ecg.review.pointer = (() => {
     event.preventDefault();
     const { x, y } = positionOn(sheet.canvas, event);
     if (isZoom) ecg.review.zoomAt(Math.exp(-clamp(event.deltaY, -30, 30) / 100), x, y);
-    else update({ centre: sheet.centre + sideways / geometry().perS });
+    else update({ centre: sheet.centre + sideways / columnOf().perS });
     edits.keepCursorNear(sheet.centre);
   }
 
   function showWhatAPressDoes(event) {
+    if (event.buttons) return;
     const { x, y } = positionOn(sheet.canvas, event);
-    const whileMoving = marks.handleAt(x, y) ? "ew-resize" : "grab";
-    if (!event.buttons) sheet.canvas.style.cursor = sheet.tool === "move" ? whileMoving : "crosshair";
+    const hovered = (sheet.tool === "move" && marks.handleAt(x, y)?.name) || null;
+    sheet.canvas.style.cursor = sheet.tool !== "move" ? "crosshair" : hovered ? "ew-resize" : "grab";
+    if (hovered !== sheet.hovered) update({ hovered });
   }
 
   ecg.watch(".review-paper", (canvas) => {
@@ -134,6 +154,7 @@ ecg.review.pointer = (() => {
     canvas.addEventListener("dblclick", () => sheet.result && toggleCloseUp());
     canvas.addEventListener("wheel", wheel, { passive: false });
     canvas.addEventListener("pointermove", showWhatAPressDoes);
+    canvas.addEventListener("pointerleave", () => sheet.hovered && update({ hovered: null }));
   });
 
   return { onPress, positionOn, markSpan, toggleCloseUp };

@@ -1,6 +1,6 @@
 // The bar under the paper: the whole recording with its d_w, where the paper lies, and the occlusion's ends.
 (() => {
-  const { sheet, edits, pointer, recording, geometry, update, clamp } = ecg.review;
+  const { sheet, edits, pointer, recording, columns, update, clamp } = ecg.review;
   const { blankContext, fill, write } = ecg.review.canvas;
   const GRIP_PX = 12;
   const GRIP_REACH_PX = 7;
@@ -10,7 +10,7 @@
   const bar = () => sheet.root.querySelector(".review-overview");
 
   function scale() {
-    const [{ left }, { duration_s }] = [geometry(), recording()];
+    const [{ left }, { duration_s }] = [columns()[0], recording()];
     const perS = (bar().clientWidth - left - GRIP_REACH_PX) / duration_s;
     return { left, x: (time) => left + time * perS, time: (x) => clamp((x - left) / perS, 0, duration_s) };
   }
@@ -50,7 +50,7 @@
     if (own.reference_s !== null) write(context, "◆", x(own.reference_s), y(0) - 1, ecg.colour("reference"));
     for (const time of occlusion() ?? []) fill(context, ecg.colour("occlusion"), 1, x(time) - 3, 0, 6, GRIP_PX);
 
-    const paper = geometry();
+    const [paper] = columns();
     const [from, to] = [Math.max(paper.start, 0), Math.min(paper.end, own.duration_s)];
     Object.assign(context, { strokeStyle: ecg.colour("ink"), lineWidth: 1.5 });
     context.strokeRect(x(from), 1, Math.max(x(to) - x(from), 2), height - 2);

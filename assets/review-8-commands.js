@@ -1,6 +1,6 @@
 // Everything that a button or a key of the Review screen can do.
 (() => {
-  const { MARKS, sheet, tiles, marks, edits, pointer, recording, geometry, currentWindow, update, clamp } = ecg.review;
+  const { MARKS, sheet, tiles, marks, edits, pointer, recording, columnOf, currentWindow, update, clamp } = ecg.review;
   const ZOOM_STEP = 1.5;
   const NUDGE_S = 0.002;
 
@@ -17,22 +17,28 @@
   }
 
   function zoom(factor) {
-    const paper = geometry();
+    const paper = columnOf();
     const isPickedInView = sheet.picked !== null && sheet.picked > paper.start && sheet.picked < paper.end;
-    const row = Math.max(ecg.review.leads().indexOf(ecg.cursor.lead), 0);
-    ecg.review.zoomAt(factor, paper.x(isPickedInView ? sheet.picked : sheet.centre), paper.y(row));
+    const centre = isPickedInView ? sheet.picked : sheet.centre;
+    ecg.review.zoomAt(factor, paper.x(centre), paper.y(ecg.review.cursorRow()));
+    update({ centre });
     ecg.review.revealLead();
   }
 
   function showBeat(time) {
-    const { start, end } = geometry();
+    const { start, end } = columnOf();
     const isInView = time > start + 0.2 && time < end - 0.6;
     update({ picked: time, held: null, centre: isInView ? sheet.centre : time + 0.15 });
     edits.keepCursorNear(time);
   }
 
+  function revealBeat(time) {
+    showBeat(time);
+    scrollTo({ top: 0 });
+  }
+
   function stepBeat(direction) {
-    const { start, end } = geometry();
+    const { start, end } = columnOf();
     const from = sheet.picked !== null && sheet.picked > start && sheet.picked < end ? sheet.picked : sheet.centre;
     const times = tiles.beatsNear(from).map(({ time_s }) => time_s);
     const next = direction > 0 ? times.find((time) => time > from + 0.01) : times.findLast((time) => time < from - 0.01);
@@ -110,6 +116,7 @@
     tool: ({ value }) => update({ tool: value }),
     "zoom-in": () => zoom(ZOOM_STEP),
     "zoom-out": () => zoom(1 / ZOOM_STEP),
+    "close-up": pointer.toggleCloseUp,
     fit: () => update({ zoom: null, top: 0, centre: currentWindow().centre }),
     relabel: ofBeat("relabel_beat", ({ normal }) => ({ normal: !normal })),
     remove: ofBeat("remove_beat"),
@@ -127,10 +134,8 @@
     redo: (button) => edits.turn("redo", entryOf(button)),
     visit,
     reviewed: toggleReviewed,
-    "show-beat"({ dataset }) {
-      showBeat(Number(dataset.time));
-      scrollTo({ top: 0 });
-    },
+    "show-beat": ({ dataset }) => revealBeat(Number(dataset.time)),
+    "show-window": ({ dataset }) => edits.goTo(sheet.role, Number(dataset.time)),
   };
 
   document.addEventListener("click", ({ target }) => {
@@ -149,7 +154,7 @@
   bind("Previous or next doubtful window", bothWays("p", "n", stepQueue));
   bind("Mark the window as reviewed and go on, or unmark it", { r: toggleReviewed });
   bind("Zoom the paper in, out or to all leads", { "+": commands["zoom-in"], "-": commands["zoom-out"], 0: commands.fit });
-  bind("Close-up of the picked beat, and back", { z: pointer.toggleCloseUp });
+  bind("Close-up of the picked or the middle beat, and back", { z: pointer.toggleCloseUp });
   bind("Pick the previous or next beat", bothWays(",", ".", stepBeat));
   bind("Take hold of its previous or next mark", bothWays("Shift+m", "m", stepMark));
   bind("Move that mark by 2 ms", bothWays("j", "k", nudgeMark));
@@ -165,5 +170,5 @@
     Escape: () => update({ picked: null, held: null, span: null, calipers: null, tool: "move" }),
   });
 
-  ecg.review.queue = { queued, isAtCursor };
+  Object.assign(ecg.review, { queue: { queued, isAtCursor }, revealBeat });
 })();

@@ -28,6 +28,7 @@
   function status(beat) {
     if (sheet.occlusion) return `Inflation at ${sheet.occlusion[0].toFixed(1)} s, deflation at ${sheet.occlusion[1].toFixed(1)} s`;
     if (beat && sheet.held) return describeHeld(beat);
+    if (sheet.hovered) return `${MARKS[sheet.hovered]}. Drag it to move it.`;
     if (sheet.tool === "calipers") return sheet.calipers ? `Calipers: ${marks.calipersText()}` : HINTS.calipers;
     if (beat) return describeBeat(beat);
     if (sheet.span) return `Span from ${sheet.span[0].toFixed(2)} to ${sheet.span[1].toFixed(2)} s`;
@@ -60,8 +61,8 @@
     for (const button of all(".review-choice > button")) {
       put(button, "ariaPressed", String(sheet[button.dataset.review] === button.value));
     }
+    put(one("[data-review=close-up]"), "ariaPressed", String(ecg.review.isCloseUp()));
     for (const item of queue.queued()) put(item, "ariaCurrent", queue.isAtCursor(item) ? "true" : null);
-    sheet.root.classList.toggle("control", sheet.role === "control");
     say(".review-status", status(beat));
     say(".review-square", `Square: ${1000 / sheet.speed} ms × ${1 / sheet.gain} mV`);
     say("[data-review=relabel]", beat?.normal === false ? "Label as normal" : "Label as not normal");
@@ -114,5 +115,5 @@
   }
 
   window.dash_clientside ??= {};
-  dash_clientside.review = { receive, edited };
+  dash_clientside.review = { receive, edited, showBeats: ecg.review.showBeats };
 })();

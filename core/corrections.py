@@ -25,6 +25,8 @@ class MoveMark:
     beat_s: float
     to_s: float
     span_s: tuple[float, float] | None = None
+    from_s: float | None = None
+    """Where the mark was. With it, the move of a span outlives the beat that was dragged."""
 
 
 @dataclass(frozen=True)
@@ -154,11 +156,12 @@ def _as(expected: Any, value: Any) -> Any:
 def describe(correction: Correction) -> str:
     """One plain sentence."""
     match correction:
-        case MoveMark(role, lead, mark, beat_s, to_s, span_s):
+        case MoveMark(role, lead, mark, beat_s, to_s, span_s, from_s):
             where = "all leads" if mark.startswith("qrs") else lead
             others = f", and like beats from {span_s[0]:.1f} to {span_s[1]:.1f} s with it" if span_s else ""
             moved = f"the {MARK_NAMES[mark]} of the {role}'s beat at {beat_s:.2f} s"
-            return f"Moved {moved} to {to_s:.3f} s in {where}{others}."
+            by = "" if from_s is None else f" by {1000 * (to_s - from_s):+.0f} ms,"
+            return f"Moved {moved}{by} to {to_s:.3f} s in {where}{others}."
         case AddBeat(role, beat_s):
             return f"Added a beat to the {role} at {beat_s:.2f} s."
         case RemoveBeat(role, beat_s):

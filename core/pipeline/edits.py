@@ -55,27 +55,14 @@ def with_moved_marks(marks: Marks, source: Source) -> Marks:
     qrs, t_waves = (
         replace(part, **{k: v.copy() for k, v in vars(part).items()}) for part in (marks.qrs, marks.t_waves)
     )
+    moved = replace(marks, qrs=qrs, t_waves=t_waves)
     for move in moves:
-        beat = _nearest(marks.beats.time_s, move.beat_s)
-        if beat is None or move.lead not in marks.leads:
-            note_unapplied(source, move, "no beat is there" if beat is None else "that lead is not analyzed")
-            continue
-        row = marks.leads.index(move.lead)
-        like = _like_beats(marks, move, row, beat)
-        if move.mark in ("qrs_on", "qrs_end"):
-            common_s, own_s = (
-                (qrs.multilead_on_s, qrs.on_s) if move.mark == "qrs_on" else (qrs.multilead_end_s, qrs.end_s)
-            )
-            _move(common_s, marks.beats.time_s, like, beat, move.to_s)
-            own_s[:, like] = common_s[like]
-        else:
-            mark_s = {"t_on": t_waves.on_s, "t_peak": t_waves.peak_s, "t_end": t_waves.end_s}[move.mark]
-            _move(mark_s[row], marks.beats.time_s, like, beat, move.to_s)
-            whole = like[np.isfinite(t_waves.peak_s[row, like] + t_waves.end_s[row, like])]
-            t_waves.missing[row, whole] = np.where(
-                np.isnan(t_waves.on_s[row, whole]), TMissing.NO_T_ONSET, TMissing.NOTHING
-            )
-    return replace(marks, qrs=qrs, t_waves=t_waves)
+        is_qrs = move.mark.startswith("qrs")
+        if not is_qrs and move.lead not in marks.leads:
+            note_unapplied(source, move, "that lead is not analyzed")
+        elif not (_move_qrs_limit if is_qrs else _move_t_mark)(moved, move):
+            note_unapplied(source, move, "no beat is there")
+    return moved
 
 
 def note_unapplied(source: Source, correction: Correction, because: str) -> None:
@@ -88,25 +75,50 @@ def _nearest(time_s: FloatArray, wanted_s: float) -> int | None:
     return int(distance_s.argmin()) if distance_s.min(initial=np.inf) <= _SAME_BEAT_S else None
 
 
-def _like_beats(marks: Marks, move: MoveMark, row: int, beat: int) -> IntArray:
-    """The beat, and those in the span that are of its kind and, for a T mark, of its T class."""
+def _move_qrs_limit(marks: Marks, move: MoveMark) -> bool:
+    qrs = marks.qrs
+    common_s, own_s = (
+        (qrs.multilead_on_s, qrs.on_s) if move.mark == "qrs_on" else (qrs.multilead_end_s, qrs.end_s)
+    )
+    like = _move(common_s, marks.beats, np.zeros(len(common_s), int), move)
+    own_s[:, like] = common_s[like]
+    return bool(len(like))
+
+
+def _move_t_mark(marks: Marks, move: MoveMark) -> bool:
+    waves, row = marks.t_waves, marks.leads.index(move.lead)
+    mark_s = {"t_on": waves.on_s, "t_peak": waves.peak_s, "t_end": waves.end_s}[move.mark]
+    like = _move(mark_s[row], marks.beats, waves.t_class[row], move)
+    whole = like[np.isfinite(waves.peak_s[row, like] + waves.end_s[row, like])]
+    has_onset = np.isfinite(waves.on_s[row, whole])
+    waves.missing[row, whole] = np.where(has_onset, TMissing.NOTHING, TMissing.NO_T_ONSET)
+    return bool(len(like))
+
+
+def _move(mark_s: FloatArray, beats: Beats, shape: IntArray, move: MoveMark) -> IntArray:
+    """Move the mark of the beat, and of those in the span that are of its kind and shape. Returns them."""
     start_s, end_s = move.span_s or (np.inf, np.inf)
-    like = (marks.beats.time_s >= start_s) & (marks.beats.time_s <= end_s)
+    in_span = (beats.time_s >= start_s) & (beats.time_s <= end_s)
     # Relabelling the dragged beat later must not take the move from the others.
-    kind = np.where(marks.beats.kind == BeatKind.RELABELLED, BeatKind.NORMAL, marks.beats.kind)
-    like &= kind == kind[beat]
-    if move.mark.startswith("t_"):
-        like &= marks.t_waves.t_class[row] == marks.t_waves.t_class[row, beat]
-    like[beat] = True
+    kind = np.where(beats.kind == BeatKind.RELABELLED, BeatKind.NORMAL, beats.kind)
+    beat = _nearest(beats.time_s, move.beat_s)
+    like = np.zeros(len(mark_s), bool)
+    if beat is not None and (np.isfinite(mark_s[beat]) or move.from_s is None):
+        like = in_span & (kind == kind[beat]) & (shape == shape[beat])
+        like[beat] = True
+        if np.isfinite(mark_s[beat]):
+            mark_s[like] += move.to_s - mark_s[beat]
+        else:
+            missing = like & np.isnan(mark_s)
+            mark_s[missing] = beats.time_s[missing] + move.to_s - beats.time_s[beat]
+    elif move.from_s is not None:
+        # The dragged beat or its mark has gone since, so the span's usual beats stand for it.
+        usual = in_span & (kind == BeatKind.NORMAL) & np.isfinite(mark_s)
+        like = usual & (shape == np.bincount(shape[usual], minlength=1).argmax())
+        mark_s[like] += move.to_s - move.from_s
+        if beat is not None:
+            mark_s[beat], like[beat] = move.to_s, True
     return np.flatnonzero(like)
-
-
-def _move(mark_s: FloatArray, beat_s: FloatArray, like: IntArray, beat: int, to_s: float) -> None:
-    if np.isfinite(mark_s[beat]):
-        mark_s[like] += to_s - mark_s[beat]
-    else:
-        missing = like[np.isnan(mark_s[like])]
-        mark_s[missing] = beat_s[missing] + to_s - beat_s[beat]
 
 
 def _with_beat(beats: Beats, time_s: float) -> Beats:

@@ -38,7 +38,12 @@ def beats_before_figure(beats: WindowBeats) -> Figure:
         name, line = ("Dropped", _DROPPED) if flags else ("Kept", _KEPT)
         trace = _curves(beats.duration_ms[row], beats.wave_mv[row], name, line)
         is_first = all(earlier["name"] != name for earlier in traces)
-        traces.append(trace | {"showlegend": is_first, "hoverinfo": "text", "text": theme.wrapped(hover, 40)})
+        trace |= {
+            "hoverinfo": "text",
+            "text": theme.wrapped(hover, 40),
+            "meta": {"beat_s": beats.beat_s[row]},
+        }
+        traces.append(trace | {"showlegend": is_first})
     if not traces:
         return theme.message_figure(_NO_WAVES)
     return _lines_figure([_mean(beats, beats.mean_mv), *traces], _FROM_PEAK, "Amplitude (mV)")
@@ -90,7 +95,7 @@ def candidates_figure(windows: pd.DataFrame) -> Figure:
     ]
     traces = [
         _bars(labels, 100 * shown.v_s.where(shown.is_reference == is_reference), colour, "%{y:.3g} %")
-        | {"name": name}
+        | {"name": name, "customdata": shown.time_s.tolist()}
         for is_reference, name, colour in kinds
     ]
     return _bars_figure(traces, "Window centre (s)", theme.rich("v_s (%)"), showlegend=True)

@@ -5,6 +5,7 @@ import shutil
 import tempfile
 import zipfile
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -15,6 +16,7 @@ from dash.development.base_component import Component
 from flask import Response, abort, request, send_file
 
 from core.errors import InputError
+from ecg_dashboard import jobs
 from ecg_dashboard.exports.case_files import TABLES, CaseFiles
 from ecg_dashboard.pages import components as ui
 from ecg_dashboard.pages.screen import href
@@ -23,6 +25,7 @@ from ecg_dashboard.workspace.archive import SUFFIX
 from ecg_dashboard.workspace.portable import PortableCase, from_workspace
 
 _NO_NAMES, _LINKS, _CASE = "export-no-names", "export-links", "export-case"
+_PATIENCE_S = 60
 
 
 @dataclass(frozen=True)
@@ -85,9 +88,12 @@ def _links(case_id: str, *, has_names: bool) -> list[Component]:
 
 def _current_files(workspace: Workspace, case_id: str) -> CaseFiles:
     case = workspace.case(case_id)
-    portable, analysis = from_workspace(workspace, case), workspace.analyze(case)
-    if analysis.corrections != portable.corrections:
-        raise InputError("The case was corrected during the export. Export it again.")
+    if workspace.result(case) is None:  # just after a correction
+        with suppress(TimeoutError):
+            jobs.wait(workspace, jobs.analysis_job(workspace, case), _PATIENCE_S)
+    portable, analysis = from_workspace(workspace, case), workspace.result(case)
+    if analysis is None or analysis.corrections != portable.corrections:
+        raise InputError("The case is being analyzed. Export it again when its result is shown.")
     return CaseFiles(portable, analysis)
 
 

@@ -126,7 +126,7 @@ def _preset(value: str) -> Component:
 def _row(name: str, text: str) -> Component:
     described, default = PARAMETERS[name], getattr(Settings(), name)
     choices = ("on", "off") if isinstance(default, bool) else described.choices
-    about = [
+    about: list[Any] = [
         html.B(ui.symbols(described.label)),
         " ",
         html.Code(name),
@@ -143,9 +143,12 @@ def _row(name: str, text: str) -> Component:
     if described.published is None:
         origin = f"Not published; default {as_text(default)} {described.unit}"
     else:
-        origin = f"Published: {as_text(described.published)} {described.unit}"
+        origin = f"Published: {as_text(described.published)} {described.unit}".strip()
+        origin += "" if described.published == default else f"; default {as_text(default)}"
     facts = [origin.strip(), html.Br(), "" if choices else f"Range: {limits(described)}"]
     problem = html.P(id=_id("problem", name), className="settings-problem")
+    if text != as_text(default):
+        about.insert(3, ui.badge("Changed"))
     return html.Div(
         [html.P(about), control, html.P(facts, className="hint"), problem], className="settings-row"
     )

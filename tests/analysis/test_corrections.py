@@ -11,10 +11,12 @@ from hypothesis import strategies as st
 import ecg_dashboard as ecg
 from core import corrections as c
 from core import inspection, storage
+from core.delineation.results import Beats
+from core.pipeline import edits
 from tests.analysis.tables import codes, rows, summary_of
 
 EVERY_KIND = [
-    c.MoveMark("study", "V2", "t_end", 50.0, 50.4, (40.0, 60.0)),
+    c.MoveMark("study", "V2", "t_end", 50.0, 50.4, (40.0, 60.0), 50.39),
     c.AddBeat("control", 3.0),
     c.RemoveBeat("study", 4.0),
     c.RelabelBeat("study", 5.0, False),
@@ -81,9 +83,26 @@ def test_a_span_move_outlives_a_relabelled_anchor_and_gives_no_negative_tpe(anal
     assert np.isnan(rows(after.windows).set_index("time_s").loc[62, "d_w_ms"])
 
 
-def test_a_qrs_limit_moves_in_every_lead(analysis, corrected):
+def test_a_span_move_outlives_the_removal_of_the_dragged_beat(analysis, corrected):
+    beat = rows(analysis.beats).iloc[70]
+    move = c.MoveMark("study", "PC1", "t_end", beat.time_s, beat.t_end_s + 0.02, (50, 80), beat.t_end_s)
+    after = corrected(move, c.RemoveBeat("study", beat.time_s))
+    beats = rows(after.beats).dropna(subset="t_end_s")
+    assert "correction_unapplied" not in codes(after)
+    shift_s = (beats["t_end_s"] - beats["auto_t_end_s"]).to_numpy()
+    assert shift_s == pytest.approx(0.02 * beats["time_s"].between(50, 80))
+
+
+def test_a_missing_mark_can_be_placed():
+    beats = Beats(np.arange(1.0, 5), np.zeros(4, int), np.zeros((1, 4), np.uint8))
+    mark_s = np.array([1.3, np.nan, np.nan, np.nan])
+    edits._move(mark_s, beats, np.zeros(4, int), c.MoveMark("study", "I", "t_end", 2, 2.35, (0, 3.5)))
+    np.testing.assert_allclose(mark_s, [1.3, 2.35, 3.35, np.nan])
+
+
+def test_a_qrs_limit_moves_in_every_lead_even_from_one_that_is_gone(analysis, corrected):
     beat = rows(analysis.beats).iloc[30]
-    after = corrected(c.MoveMark("study", "II", "qrs_on", beat.time_s, beat.qrs_on_s - 0.01))
+    after = corrected(c.MoveMark("study", "V9", "qrs_on", beat.time_s, beat.qrs_on_s - 0.01))
     assert rows(after.beats, "V5")["qt_ms"][30] == pytest.approx(rows(analysis.beats, "V5")["qt_ms"][30] + 10)
 
 
@@ -132,6 +151,27 @@ def test_a_correction_that_fits_no_beat_is_noted_and_changes_nothing(analysis, c
     after = corrected(c.RemoveBeat("study", between_s), c.MoveMark("study", "V9", "t_end", 1, 2))
     assert "correction_unapplied" in codes(after)
     pd.testing.assert_frame_equal(after.windows, analysis.windows)
+
+
+def test_each_kind_changes_the_numbers_and_kept_stages_change_none(analysis, stretched, resting, filled):
+    beats = rows(analysis.beats)
+    beat_s, store = beats["time_s"], Store(filled)
+    made = [
+        c.MoveMark("study", "PC1", "t_peak", beat_s[70], beats["t_peak_s"][70] - 0.01, (50, 80)),
+        c.RemoveBeat("study", beat_s[40]),
+        c.AddBeat("study", beat_s[40]),
+        c.RelabelBeat("study", beat_s[50], False),
+        c.ExcludeSpan("control", 20, 30),
+        c.ExcludeLead("V1"),
+        c.ChooseReference("study", 40),
+        c.SetOcclusion(14, 90),
+    ]
+    results = [analysis]
+    for count in range(1, len(made) + 1):
+        results.append(ecg.analyze(stretched, control=resting, corrections=made[:count], store=store))
+    assert len({summary_of(result)["r"] for result in results}) == len(results)
+    assert_same_tables(results[-1], ecg.analyze(stretched, control=resting, corrections=made))
+    assert_same_tables(ecg.analyze(stretched, control=resting, store=store), analysis)
 
 
 def test_damaged_stages_are_computed_again(analysis, stretched, resting, filled):

@@ -1,10 +1,13 @@
 """The Review screen as a user works it, on a real PTB record."""
 
+import io
 import re
 from dataclasses import replace
 
 import numpy as np
 import pytest
+from PIL import Image
+from scipy.signal import find_peaks
 
 from core import corrections as made
 from core.recording import Event
@@ -34,7 +37,7 @@ def on_page(page, x, y):
 
 
 def paper_point(page, time_s, row=0):
-    place = "([time, row]) => [ecg.review.geometry().x(time), ecg.review.geometry().y(row)]"
+    place = "([time, row]) => [ecg.review.columnOf(row).x(time), ecg.review.columnOf(row).y(row)]"
     return on_page(page, *page.evaluate(place, [time_s, row]))
 
 
@@ -59,6 +62,18 @@ def shown_d_w(page):
     return page.locator(".review-d-w-value")
 
 
+def assert_true_squares(page):
+    """From the pixels of the painted grid."""
+    paper = settled(page).evaluate("ecg.review.columnOf()")
+    shot = page.locator(".review-paper").screenshot()
+    pixels = np.asarray(Image.open(io.BytesIO(shot)).convert("RGB"), float)
+    redness = (pixels[..., 0] - pixels[..., 2])[paper["top"] + 5 : -5, paper["left"] + 5 : -5]
+    across, down = (np.diff(find_peaks(np.median(redness, axis), prominence=5)[0]) for axis in (0, 1))
+    assert across.mean() / paper["perS"] == pytest.approx(0.04, rel=0.01)
+    assert down.mean() / paper["perMv"] == pytest.approx(0.1, rel=0.01)
+    assert across.mean() == pytest.approx(down.mean(), rel=0.01)
+
+
 def logged(server, case, entries):
     """The corrections in force once the log has so many entries."""
     wait_until(lambda: len(corrections.log(server.workspace, case.id)) >= entries, f"log entry {entries}")
@@ -71,17 +86,21 @@ def test_drag_a_t_end_undo_it_restart_and_find_the_log_intact(page, server, ptb_
     expect(shown_d_w(page)).to_have_text(f"{automatic_ms:.2f} ms")
 
     page.get_by_label("Move marks in").select_option("window")
-    mark = t_end_near_cursor(page)
-    pixels_per_s = page.evaluate("ecg.review.geometry().perS")
-    drag(page, on_page(page, mark["x"], mark["y"]), 3)
+    page.get_by_role("button", name="Close-up").click()
+    mark = t_end_near_cursor(settled(page))
+    pixels_per_s = page.evaluate("ecg.review.columnOf().perS")
+    drag(page, on_page(page, mark["x"], mark["y"]), 12)
     (move,) = logged(server, ptb_case, 1)
     assert (move.mark, move.span_s) == ("t_end", (82.5, 97.5))
-    assert move.to_s == pytest.approx(mark["time"] + 3 / pixels_per_s, abs=1e-4)
+    assert move.to_s == pytest.approx(mark["time"] + 12 / pixels_per_s, abs=1e-4)
+    assert move.from_s == mark["time"]
 
     expect(page.locator("#review-facts")).to_contain_text(f"automatic {automatic_ms:.2f} ms")
     corrected_ms = window_of(server.workspace.result(ptb_case)).d_w_ms
     assert corrected_ms > automatic_ms + 1
     expect(shown_d_w(page)).to_have_text(f"{corrected_ms:.2f} ms")
+    r_d = server.workspace.result(ptb_case).summary.query("lead == 'PC1' and marker == 'd_w_ms'").r.item()
+    expect(page.locator(".review-r-d-value")).to_have_text(f"{r_d:.1f}")
     expect(page.locator("#review-d-w .legend")).to_contain_text("Automatic")
 
     page.keyboard.press("Control+z")
@@ -132,10 +151,10 @@ def test_every_other_kind_of_correction(page, server):
     assert logged(server, case, 3)[-2:] == (made.RemoveBeat("study", beat_s), made.AddBeat("study", beat_s))
 
     page.keyboard.press("s")
-    drag(page, paper_point(page, 86, row=3), 2 * page.evaluate("ecg.review.geometry().perS"))
+    drag(page, paper_point(page, 88, row=9), 2 * page.evaluate("ecg.review.columnOf().perS"))
     page.get_by_role("button", name="Exclude span").click()
     span = logged(server, case, 4)[-1]
-    assert (span.start_s, span.end_s) == pytest.approx((86, 88), abs=0.02)
+    assert (span.start_s, span.end_s) == pytest.approx((88, 90), abs=0.02)
 
     page.keyboard.press("Escape")
     page.mouse.click(*paper_point(page, AT_S, row=7))
@@ -158,7 +177,7 @@ def test_every_other_kind_of_correction(page, server):
     expect(page.locator(".cursor-time")).to_have_text("0:50 into occlusion")
     page.until("ecg.review.sheet.result.inflation_s === 40")
     bar = page.locator(".review-overview").bounding_box()
-    left = page.evaluate("ecg.review.geometry().left")
+    left = page.evaluate("ecg.review.columnOf().left")
     pixels_per_s = (bar["width"] - left - 7) / study.duration_s
     drag(page, (bar["x"] + left + 40 * pixels_per_s, bar["y"] + 5), 5 * pixels_per_s)
     moved = logged(server, case, 8)[-1]
@@ -169,9 +188,11 @@ def test_every_other_kind_of_correction(page, server):
 
 def test_paper_scale_calipers_control_and_the_queue(page, server, ptb_case):
     analysis = server.workspace.result(ptb_case)
-    open_review(page, server, ptb_case)
+    open_review(page, server, ptb_case).keyboard.press("z")
+    assert_true_squares(page)
+    page.keyboard.press("0")
     page.keyboard.press("c")
-    pixels_per_mm = page.evaluate("ecg.review.geometry().perMm")
+    pixels_per_mm = page.evaluate("ecg.review.columnOf().perMm")
     drag(page, paper_point(page, AT_S, row=5), 25 * pixels_per_mm, -10 * pixels_per_mm)
     expect(page.locator(".review-status")).to_have_text("Calipers: 1000 ms (60 a minute), 1.00 mV")
     page.get_by_label("Speed").select_option("50")
@@ -181,7 +202,7 @@ def test_paper_scale_calipers_control_and_the_queue(page, server, ptb_case):
     expect(page.locator(".review-status")).to_have_text("Calipers: 500 ms (120 a minute), 0.50 mV")
 
     page.keyboard.press("Escape")
-    drag(page, paper_point(page, AT_S + 2, row=5), -4 * 50 * pixels_per_mm)
+    drag(page, paper_point(page, AT_S + 1, row=9), -4 * 50 * pixels_per_mm)
     assert page.evaluate("ecg.review.sheet.centre") == pytest.approx(AT_S + 4, abs=0.01)
 
     worst, second = analysis.windows.query("lead == 'PC1'").nlargest(2, "doubt").itertuples()
@@ -208,18 +229,42 @@ def test_paper_scale_calipers_control_and_the_queue(page, server, ptb_case):
     expect(page).to_have_url(re.compile(r"/explore\?.*t=40"))
 
 
-def test_fdasrsf_agrees_in_the_background(page, server, ptb_case):
+def test_fdasrsf_agrees_and_a_windows_numbers_lead_to_their_beats(page, server, ptb_case):
+    analysis = server.workspace.result(ptb_case)
+    beats = analysis.beats.query("lead == 'PC1' and recording == 'study' and 82.5 <= time_s < 97.5")
     open_review(page, server, ptb_case)
     page.get_by_role("button", name="Solve with fdasrsf").click()
     expect(page.locator("#review-gamma .legend")).to_contain_text("fdasrsf")
     ours, theirs = map(float, re.findall(r"\d+\.\d+", page.locator("#review-solving").inner_text()))
-    assert ours == pytest.approx(window_of(server.workspace.result(ptb_case)).d_w_ms, abs=0.005)
-    assert ours > 2 and np.isclose(theirs, ours, atol=0.3, rtol=0)
+    assert ours == pytest.approx(window_of(analysis).d_w_ms, abs=0.005)
+    assert ours > 2 and theirs == pytest.approx(ours, abs=0.3)
+
+    rows = page.locator(".review-beats tbody tr")
+    expect(rows).to_have_count(1 + len(beats))
+    assert rows.locator("td:nth-child(3)").all_inner_texts() == [
+        f"{qt_ms:.1f}" for qt_ms in (beats.qt_ms.median(), *beats.qt_ms)
+    ]
+    rows.last.get_by_role("button").click()
+    expect(page.locator(".review-status")).to_contain_text(f"Beat at {beats.time_s.iloc[-1]:.2f} s")
+
+    page.keyboard.press("Escape")
+    curves = page.locator("#review-beats-before .nsewdrag")
+    curves.scroll_into_view_if_needed()
+    curves.click(position={"x": 20, "y": 20})
+    expect(page.locator(".review-status")).to_contain_text("Beat at")
+
+    page.get_by_role("button", name="Go to its reference").click()
+    expect(page.locator("#review-window-title .badge")).to_have_text("Reference")
+    expect(shown_d_w(page)).to_have_text("0.00 ms")
+    page.locator("#review-candidates .trace").last.locator(".point").first.click(force=True)
+    expect(page.locator("#review-facts")).to_contain_text(re.compile("Study at 4[05] s"))
 
 
 def test_settings_are_checked_and_keep_the_corrections(page, server, ptb_case, check_axe):
     corrections.add(server.workspace, ptb_case.id, made.ExcludeSpan("study", 10.0, 12.0))
-    open_review(page, server, ptb_case)
+    open_review(page, server, ptb_case).keyboard.press("?")
+    expect(page.locator("#key-list")).to_contain_text("doubtful window")
+    page.keyboard.press("Escape")
     page.get_by_role("button", name="Settings").click()
     row = page.locator(".settings-row", has_text="window_s").first
     expect(row).to_contain_text("Published: 15 s")
@@ -240,18 +285,3 @@ def test_settings_are_checked_and_keep_the_corrections(page, server, ptb_case, c
         link.click()
     assert download.value.suggested_filename == "provenance.json"
     assert '"window_s": 12.5' in download.value.path().read_text("utf-8")
-
-
-def test_no_serious_accessibility_problem_light_or_dark(page, server, ptb_case, check_axe):
-    undone = corrections.add(server.workspace, ptb_case.id, made.ExcludeLead("V1"))
-    corrections.undo(server.workspace, ptb_case.id, undone)
-    open_review(page, server, ptb_case)
-    expect(page.locator("#review-dropped")).to_contain_text("beats kept")
-    page.keyboard.press("n")
-    page.keyboard.press(".")
-    for scheme in ("light", "dark"):
-        page.emulate_media(color_scheme=scheme)
-        expect(page.locator("html")).to_have_attribute("data-theme", scheme)
-        check_axe(page)
-    page.keyboard.press("?")
-    expect(page.locator("#key-list")).to_contain_text("doubtful window")

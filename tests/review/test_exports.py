@@ -48,7 +48,9 @@ def short_case(workspace):
         events=[Event(3, "note", "Mr Okonkwo coughs")],
         notes=["Warning: Okonkwo_1951.dat is cut off."],
     )
-    return workspace.add_case("<b>Okonkwo</b>", study, study_checksums={"Okonkwo_1951.dat": "c" * 64})
+    case = workspace.add_case("<b>Okonkwo</b>", study, study_checksums={"Okonkwo_1951.dat": "c" * 64})
+    workspace.analyze(case)
+    return case
 
 
 @pytest.mark.parametrize("name", ["windows", "beats", "summary"])

@@ -88,7 +88,7 @@ corrections.add(Workspace(sys.argv[1]), sys.argv[2], RemoveBeat("study", 2.0))
 def test_the_log_outlives_new_settings_and_a_cleared_cache_but_not_its_case(workspace, case):
     corrections.add(workspace, case.id, ExcludeLead("I"))
     workspace.update_case(case.id, settings=replace(case.settings, preset="published"))
-    workspace.shelf(case).clear()
+    workspace.cache.clear()
     assert corrections.active(Workspace(workspace.root), case.id) == (ExcludeLead("I"),)
     with pytest.raises(sqlite3.IntegrityError, match="append-only"), workspace.transaction() as connection:
         connection.execute("UPDATE corrections SET action = 'undo' WHERE case_id = ?", [case.id])

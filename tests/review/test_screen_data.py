@@ -89,6 +89,10 @@ def test_no_tile_comes_from_a_result_that_a_correction_has_overtaken(client, wor
         ({"kind": "set_occlusion", "inflation_s": 50, "deflation_s": 20}, "deflation"),
         ({"kind": "set_occlusion", "inflation_s": 5000, "deflation_s": None}, "outside the recording"),
         ({"kind": "add_beat", "recording": "study", "beat_s": -1}, "outside the recording"),
+        (
+            {"kind": "exclude_span", "recording": "study", "start_s": 500, "end_s": 600},
+            "outside the recording",
+        ),
         ({"kind": "exclude_lead", "lead": "PC1"}, "not a recorded lead"),
         ({"kind": "remove_beat", "recording": "study"}, "beat_s"),
         (None, "kind"),

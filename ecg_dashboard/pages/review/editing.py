@@ -4,10 +4,10 @@ from collections.abc import Sequence
 from functools import partial
 from typing import Any
 
-from core.corrections import AddBeat, Correction, ExcludeLead, MoveMark
+from core.corrections import AddBeat, ChooseReference, Correction, ExcludeLead, ExcludeSpan, MoveMark
 from core.errors import InputError
-from core.pipeline.inputs import SHORTEST_S, checked_occlusion, checked_recordings
-from core.recording import Recording
+from core.pipeline.inputs import checked_occlusion, checked_recordings
+from core.recording import SHORTEST_S, Recording
 from ecg_dashboard.workspace import Case, Workspace, corrections
 from ecg_dashboard.workspace.corrections import Check, LogEntry
 
@@ -40,12 +40,18 @@ def _check_fits(case: Case, correction: Correction) -> None:
     stored = case.control if getattr(correction, "recording", None) == "control" else case.study
     if stored is None:
         raise InputError("This case has no control recording. Reload the page.")
-    if isinstance(correction, MoveMark | AddBeat):
-        time_s = correction.to_s if isinstance(correction, MoveMark) else correction.beat_s
-        if not 0 <= time_s <= stored.duration_s:
-            raise InputError(
-                f"{time_s:g} s lies outside the recording. Choose a time from 0 to {stored.duration_s:g} s."
-            )
+    match correction:
+        case MoveMark(to_s=time_s) | AddBeat(beat_s=time_s) | ChooseReference(time_s=time_s):
+            _check_overlaps(time_s, time_s, stored.duration_s)
+        case ExcludeSpan(start_s=start_s, end_s=end_s):
+            _check_overlaps(start_s, end_s, stored.duration_s)
+
+
+def _check_overlaps(start_s: float, end_s: float, duration_s: float) -> None:
+    if end_s < 0 or start_s > duration_s:
+        raise InputError(
+            f"{start_s:g} s lies outside the recording. Choose a time from 0 to {duration_s:g} s."
+        )
 
 
 def _check_of(workspace: Workspace, case: Case) -> Check:

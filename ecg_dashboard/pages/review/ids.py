@@ -27,6 +27,7 @@ class Id(StrEnum):
     AFTER = "review-beats-after"
     SRSFS = "review-srsfs"
     DROPPED = "review-dropped"
+    BEATS = "review-beats"
     CANDIDATES = "review-candidates"
     WEIGHTS = "review-pc1-weights"
     GAMMA = "review-gamma"

@@ -7,11 +7,12 @@ from dash import dcc, html
 from dash.development.base_component import Component
 
 from ecg_dashboard.pages import components as ui
+from ecg_dashboard.pages.review.beat_table import beat_table_card
 from ecg_dashboard.pages.review.ids import Id
 from ecg_dashboard.pages.review.occlusion import occlusion_dialog
 from ecg_dashboard.pages.screen import CaseView
 
-_STORES = (Id.RESULT, Id.SHOWN, Id.EDITED, Id.MARKED, Id.PLACE, Id.COMPUTED, Id.SOLVED)
+_STORES = (Id.RESULT, Id.SHOWN, Id.EDITED, Id.MARKED, Id.PLACE, Id.BEATS, Id.COMPUTED, Id.SOLVED)
 _FIGURE_PX = 230
 _SCOPES = {
     "beat": "one beat",
@@ -89,6 +90,7 @@ def _view_tools(view: CaseView) -> Component:
         _select("speed", "Speed", {speed: f"{speed:g} mm/s" for speed in (12.5, 25, 50, 100)}),
         html.Span(className="hint review-square"),
         _choice("tool", "What dragging does", {"move": "Move", "calipers": "Calipers", "span": "Span"}),
+        ui.button("Close-up", title="Of the picked or the middle beat (Z)", **_does("close-up")),
         ui.icon_button("minus", "Zoom out (−)", **_does("zoom-out")),
         ui.icon_button("plus", "Zoom in (+, or Ctrl and the wheel)", **_does("zoom-in")),
         ui.icon_button("expand", "All leads around the cursor (0)", **_does("fit")),
@@ -98,12 +100,12 @@ def _view_tools(view: CaseView) -> Component:
 
 def _correction_tools() -> Component:
     more = ui.menu(
-        "Correct",
-        ui.button("Exclude the marked span, or else the window", kind="quiet", **_does("exclude-span")),
-        ui.button("The same, in this lead only", kind="quiet", **_does("exclude-span-in-lead")),
+        [ui.icon("edit"), "Correct"],
+        ui.button("Exclude the marked span, or else this window", kind="quiet", **_does("exclude-span")),
+        ui.button("Exclude it in this lead only", kind="quiet", **_does("exclude-span-in-lead")),
         ui.button("Exclude this lead", kind="quiet", **_does("exclude-lead", "stored-lead")),
         ui.button("Use this window as the reference", kind="quiet", **_does("reference-in-all", "window")),
-        ui.button("The same, in this lead only", kind="quiet", **_does("reference", "window")),
+        ui.button("Use it as this lead's reference only", kind="quiet", **_does("reference", "window")),
         ui.button("Inflation and deflation…", kind="quiet", **ui.opens(Id.OCCLUSION)),
     )
     tools = [
@@ -149,7 +151,8 @@ def _window_section() -> Component:
     cards = [
         figure(
             "Beats before warping",
-            f"Each beat's T wave from peak to end; dropped beats are grey. {_MWTPE}",
+            f"Each beat's T wave from peak to end; dropped beats are grey. Click one to see it on the paper. "
+            f"{_MWTPE}",
             Id.BEFORE,
             below=html.Div(id=Id.DROPPED, className="review-dropped"),
         ),
@@ -170,10 +173,12 @@ def _window_section() -> Component:
         ),
         figure(
             "Reference candidates",
-            "v_s is how much a window's beats differ from their MWTPE. The steadiest is the reference.",
+            "v_s is how much a window's beats differ from their MWTPE. The steadiest is the reference. "
+            "Click a bar to go to its window.",
             Id.CANDIDATES,
         ),
         figure("Lead weights of PC1", "PC1 is the sum of the leads, each times its weight.", Id.WEIGHTS),
     ]
     heading = html.H2(id=Id.WINDOW_TITLE, children="The window at the cursor", className="review-heading")
-    return html.Div([heading, html.Div(cards, className="review-figures")], className="stack review-numbers")
+    parts = [heading, html.Div(cards, className="review-figures"), beat_table_card()]
+    return html.Div(parts, className="stack review-numbers")

@@ -48,7 +48,7 @@ def flag_labels(quality: str) -> list[str]:
 
 
 def _queue_item(window: Any) -> Component:
-    why = ", ".join(flag_labels(window.quality))
+    why = ", ".join(flag_labels(window.quality)) or f"95 % band ± {window.d_w_high_ms - window.d_w_ms:.1f} ms"
     meanings = " ".join(FLAGS.get(flag, "") for flag in window.quality.split(";")).strip()
     parts = [
         ui.icon("check"),
