@@ -151,7 +151,7 @@ class Selection:
 
 def _label(text: str, unit: str) -> Label:
     label = parse_label(text)
-    return replace(label, unit=tidy(unit) or label.unit)
+    return replace(label, unit=tidy(unit).strip("-") or label.unit)
 
 
 def _family(label: Label) -> str:

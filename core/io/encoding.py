@@ -24,12 +24,12 @@ def encoding_of(head: bytes) -> str:
     even_zeros, odd_zeros = head[0::2].count(0), head[1::2].count(0)
     if max(even_zeros, odd_zeros) > 0.4 * len(head) and min(even_zeros, odd_zeros) < 0.02 * len(head):
         return "utf-16-le" if odd_zeros > even_zeros else "utf-16-be"
-    try:
-        codecs.getincrementaldecoder("utf-8")().decode(head)
-    except UnicodeDecodeError:
-        # Western words never hold three accented letters in a row; Cyrillic ones are made of them.
-        return "cp1251" if re.search(rb"[\xc0-\xff]{3}", head) else WINDOWS
-    return "utf-8"
+    text = codecs.getincrementaldecoder("utf-8")("replace").decode(head)
+    # One stray byte does not outweigh the letters that are valid UTF-8.
+    if text.isascii() or 2 * text.count("\ufffd") <= len(text) - len(text.encode("ascii", "ignore")):
+        return "utf-8"
+    # Western words never hold three accented letters in a row; Cyrillic ones are made of them.
+    return "cp1251" if re.search(rb"[\xc0-\xff]{3}", head) else WINDOWS
 
 
 def open_text(path: Path) -> TextIO:

@@ -1,8 +1,6 @@
-"""MATLAB files: versions 4 to 7 through SciPy, and 7.3, which is HDF5, through h5py."""
+"""MATLAB files: version 4 through SciPy, 5 to 7 through `mat5`, and 7.3, which is HDF5, through h5py."""
 
 import math
-import struct
-import zlib
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -11,23 +9,32 @@ import numpy as np
 
 from core.errors import InputError
 from core.io.encoding import decode
-from core.io.source import Source, Task
+from core.io.mat5 import DEEPEST, LONGEST_TEXT, MOST_ITEMS, MatFile, byte_order
+from core.io.source import Source, Task, damaged
 from core.io.variables import Variables, source_of
-
-_HEADER_BYTES = 128
-_COMPRESSED = 15
-_DEEPEST = 6
-_MOST_ITEMS = 200
-_LONGEST_TEXT = 10_000
 
 
 def open_matlab(path: Path, task: Task) -> Source:
+    order = byte_order(path)
+    if order is None:
+        return _source(path, "MATLAB", dict(_flatten("", _version_4(path), 0)), task)
+    file = MatFile(path, order)
+    source = _source(path, "MATLAB", dict(_flatten("", file.variables(task.limits), 0)), task)
+    if file.is_cut_off:
+        source.warnings.append(
+            f"{path.name} is cut off. It was read as far as it goes; copy it again for the rest."
+        )
+    return source
+
+
+def _version_4(path: Path) -> Any:
     from scipy.io import loadmat
 
-    task.limits.check_unpacked(path.name, _unpacked_bytes(path))
-    stored = loadmat(path, simplify_cells=True, appendmat=False)
-    named = {name: value for name, value in stored.items() if not name.startswith("__")}
-    return _source(path, "MATLAB", dict(_flatten("", named, 0)), task)
+    with path.open("rb") as file:
+        # It begins with a small number, and later versions with text.
+        if 0 not in file.read(4):
+            raise damaged(path, "its header is not MATLAB's")
+    return loadmat(path, squeeze_me=True, appendmat=False)
 
 
 def open_hdf5(path: Path, task: Task) -> Source:
@@ -45,35 +52,20 @@ def _source(path: Path, kind: str, variables: Variables, task: Task) -> Source:
     return source_of(path, kind, variables, task)
 
 
-def _unpacked_bytes(path: Path) -> int:
-    """Each compressed variable begins with its own size, so a few bytes of it tell."""
-    total = 0
-    with path.open("rb") as file:
-        order = {b"IM": "<", b"MI": ">"}.get(file.read(_HEADER_BYTES)[-2:])
-        while order and len(tag := file.read(8)) == 8:
-            kind, size = struct.unpack(f"{order}II", tag)
-            end = file.tell() + size
-            if kind == _COMPRESSED:
-                _, size = struct.unpack(f"{order}II", zlib.decompressobj().decompress(file.read(1024), 8))
-            total += size
-            file.seek(end)
-    return total
-
-
 def _joined(parent: str, name: object) -> str:
     return f"{parent}.{name}" if parent else str(name)
 
 
 def _flatten(name: str, value: Any, depth: int) -> Iterator[tuple[str, Any]]:
     """Structs and cells as dotted names."""
-    if depth > _DEEPEST:
+    if depth > DEEPEST:
         return
     if isinstance(value, dict):
         for field, inner in value.items():
             yield from _flatten(_joined(name, field), inner, depth + 1)
     elif isinstance(value, list) or getattr(value, "dtype", None) == np.dtype(object):
-        items = list(value if isinstance(value, list) else value.ravel())[:_MOST_ITEMS]
-        if all(isinstance(item, str) or np.size(item) == 0 for item in items):
+        items = list(value if isinstance(value, list) else value.ravel())[:MOST_ITEMS]
+        if all(isinstance(item, str) or getattr(item, "size", 1) == 0 for item in items):
             yield name, [item if isinstance(item, str) else "" for item in items]
         else:
             yield from _flatten(name, dict(enumerate(items, 1)), depth)
@@ -87,21 +79,21 @@ def _walk(path: Path, name: str, node: Any, depth: int) -> Iterator[tuple[str, A
     """As `_flatten`, but large arrays stay on disk."""
     import h5py
 
-    if depth > _DEEPEST:
+    if depth > DEEPEST:
         return
-    for key in list(node.attrs)[:_MOST_ITEMS]:
+    for key in list(node.attrs)[:MOST_ITEMS]:
         if not key.startswith(("MATLAB", "H5PATH")):
             yield from _flatten(
                 _joined(name if isinstance(node, h5py.Group) else "", key), node.attrs[key], depth
             )
     if isinstance(node, h5py.Group):
-        for key in [key for key in node if not key.startswith("#")][:_MOST_ITEMS]:
+        for key in [key for key in node if not key.startswith("#")][:MOST_ITEMS]:
             if not isinstance(node.get(key, getlink=True), h5py.HardLink):
                 raise _points_elsewhere(path)
             yield from _walk(path, _joined(name, key), node[key], depth + 1)
     elif node.external or node.is_virtual:
         raise _points_elsewhere(path)
-    elif h5py.check_ref_dtype(node.dtype) and node.size <= _MOST_ITEMS:
+    elif h5py.check_ref_dtype(node.dtype) and node.size <= MOST_ITEMS:
         cells = [
             dict(_walk(path, _joined(name, k), node.file[ref], depth + 1))
             for k, ref in enumerate(node[()].ravel(), 1)
@@ -116,7 +108,7 @@ def _walk(path: Path, name: str, node: Any, depth: int) -> Iterator[tuple[str, A
 
 
 def _hdf5_value(dataset: Any) -> Any:
-    is_small = math.prod(dataset.shape) <= _LONGEST_TEXT
+    is_small = math.prod(dataset.shape) <= LONGEST_TEXT
     kind = dataset.attrs.get("MATLAB_class", b"double")
     kind = decode(kind) if isinstance(kind, bytes) else kind
     if dataset.attrs.get("MATLAB_empty"):

@@ -1,10 +1,14 @@
 """MATLAB and NumPy files, laid out as people lay them out."""
 
+from pathlib import Path
+
 import h5py
 import numpy as np
 import pytest
-from scipy.io import savemat
+from scipy.io import loadmat, matlab, savemat
 
+from core.io import Limits
+from core.io.mat5 import MatFile, byte_order
 from tests.io.checks import asked, assert_same, marks, read, refusal, warned
 from tests.io.writers import digital
 
@@ -54,6 +58,31 @@ COMPLETE = {
 def test_matlab_files_that_say_everything(layout, three, tmp_path):
     savemat(tmp_path / "a.mat", COMPLETE[layout](*three))
     assert_same(read(tmp_path / "a.mat"), *three)
+
+
+def assert_equal_values(ours, theirs):
+    if isinstance(ours, dict):
+        for name, value in ours.items():
+            assert_equal_values(value, theirs[name])
+    elif isinstance(ours, list):
+        for value, other in zip(ours, np.ravel(theirs, order="F"), strict=True):
+            assert_equal_values(value, other)
+    elif ours is not None:
+        assert np.array_equal(np.squeeze(ours), theirs)
+
+
+@pytest.mark.parametrize(
+    "kind",
+    ["matrix", "3dmatrix", "string", "stringarray", "cell", "emptycell", "struct", "structnest", "structarr"],
+)
+def test_files_that_matlab_itself_wrote_agree_with_scipy(kind):
+    """SciPy installs them: big- and little-endian, compressed and not."""
+    paths = sorted(Path(matlab.__file__).parent.glob(f"tests/data/test{kind}_[67].[1-5]*_[SG]*.mat"))
+    assert paths
+    for path in paths:
+        variables = MatFile(path, byte_order(path)).variables(Limits())
+        assert variables[f"test{kind}"] is not None
+        assert_equal_values(variables, loadmat(path, simplify_cells=True))
 
 
 @pytest.mark.parametrize("turn", [np.asarray, np.transpose, np.asfortranarray, lambda x: x.astype(">f8")])

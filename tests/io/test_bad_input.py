@@ -78,7 +78,7 @@ BAD = {
     "text.mat": (lambda path, *signal: savemat(path, {"note": "rest"}), "no ECG channel", "Save"),
     "linked.h5": (hdf5_link, "links to data elsewhere", "Save"),
     "half.edf": (cut(writers.write_edf, 600), "header is incomplete", "Copy"),
-    "half.mat": (cut(writers.write_mat, 600), "damaged", "Copy"),
+    "half.mat": (cut(writers.write_mat, 140), "cut off", "Copy"),
     "half.xml": (cut(writers.write_aecg, 600), "not well-formed", "Copy"),
     "half.npz": (cut(writers.write_npz, 600), "incomplete zip", "Copy"),
     "nothing.zip": (packed(), "holds no files", "Choose"),

@@ -22,7 +22,10 @@ from tests.io.checks import assert_same, read
 # Shrinking a failure would read the file for minutes.
 searching = settings(max_examples=int(os.environ.get("ECG_TEST_EXAMPLES", "50")), phases=[Phase.generate])
 N_SAMPLES = 2000
-OURS = {name: writers.WRITERS[name] for name in ("a.hea", "a.ecg", "a.csv", "labchart.txt", "a.xml")} | {
+OURS = {
+    name: writers.WRITERS[name]
+    for name in ("a.hea", "a.mat", "plain.mat", "a.ecg", "a.csv", "labchart.txt", "a.xml")
+} | {
     name: lambda *given: writers.write_edf(*given, annotations=[(0.5, 1, "inflation")])
     for name in ("a.edf", "a.bdf")
 }

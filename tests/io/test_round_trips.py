@@ -41,7 +41,7 @@ def test_markers_become_events(name, three, tmp_path):
     assert marks(read(writers.WRITERS[name](tmp_path / name, *three))) == [(1.5, "inflation")]
 
 
-@pytest.mark.parametrize("name", ["a.hea", "a.edf", "a.bdf", "a.ecg", "a.acq", "a.dcm"])
+@pytest.mark.parametrize("name", ["a.hea", "a.edf", "a.bdf", "a.mat", "plain.mat", "a.ecg", "a.acq", "a.dcm"])
 def test_a_cut_off_file_opens_as_far_as_it_goes(name, three, tmp_path):
     path = writers.WRITERS[name](tmp_path / name, *three)
     samples = path.with_suffix(".dat") if name == "a.hea" else path

@@ -88,6 +88,10 @@ FORMS = {
     ),
     "a commented header": lambda x: "# made by a script\n# " + table(x),
     "a units row": lambda x: table(x, [("Time", "II", "aVR", "V2"), ("s", "mV", "mV", "mV")]),
+    "a units row of dashes": lambda x: table(x, [HEADER, ("-",) * 4]),
+    "a units row with dashes": lambda x: table(x, [HEADER, ("s", "-", "-", "-")]),
+    "line breaks in the header": lambda x: table(x, [[f'"{cell}"'.replace(" ", "\n") for cell in HEADER]]),
+    "a stray byte": lambda x: b"M\xfcller\n" + in_microvolts(x).encode(),
     "a unit in a title": lambda x: table(x, [("Units: mV",), ("TIME", "ii", "AVR", "v2")]),
     "volts": lambda x: table(x / 1000, [("t", "II_V", "aVR/V", "V2 in V")], cell=repr),
     "a footer": lambda x: table(x, tail=",,,\n\nEnd of export\n\x1a"),
@@ -316,6 +320,10 @@ DOUBTFUL = {
     "a spreadsheet's error": (
         lambda x: table(x, [HEADER[1:]], lambda k: []).replace("\n", "\n#DIV/0!,0,0\n", 1) + "0,0,0\n",
         '"#DIV/0!" in column 1',
+    ),
+    "accountants' negatives": (
+        lambda x: table(x, cell=lambda value: f"({-value})" if value < 0 else f"{value}"),
+        'cells like "(0.229)" in column 2',
     ),
     "two recordings": (lambda x: table(x) + table(x, ()), "goes backward at line 5002"),
     "a cell too many": (lambda x: table(x).replace("\n4.000,", "\n4.000,1,"), "Line 4002 of a.csv has more"),

@@ -38,11 +38,11 @@ def write_edf(path, signals_mv, leads, annotations=None, rates=None):
     return path
 
 
-def write_mat(path, signals_mv, leads):
+def write_mat(path, signals_mv, leads, compressed=True):
     from scipy.io import savemat
 
-    ecg = {"data": signals_mv.T * 1000, "Fs": FS_HZ, "labels": np.array(leads, object), "units": "uV"}
-    savemat(path, {"ecg": ecg}, do_compression=True)
+    ecg = {"Fs": FS_HZ, "labels": np.array(leads, object), "units": "uV", "data": signals_mv * 1000}
+    savemat(path, {"ecg": ecg}, do_compression=compressed)
     return path
 
 
@@ -231,6 +231,7 @@ WRITERS = {
     "a.edf": write_edf,
     "a.bdf": write_edf,
     "a.mat": write_mat,
+    "plain.mat": lambda *given: write_mat(*given, compressed=False),
     "v73.mat": write_mat73,
     "a.npz": write_npz,
     "a.csv": write_csv,

@@ -12,7 +12,7 @@ from core.io.labels import parse_label, units_per_mv
 from core.io.table.cells import is_clock, is_date, is_value
 from core.io.table.exports import Export
 from core.io.table.layout import Layout
-from core.io.values import SECONDS_IN, parse_rate, tidy
+from core.io.values import SECONDS_IN, parse_rate, quoted, tidy
 
 _TIME = re.compile(
     r"\b(time\w*|\w*zeit\w*|temps|tiempo|tempo|tijd|czas|elapsed\w*|clock|date\w*|время)\b"
@@ -24,6 +24,8 @@ _INDEX = re.compile(
 _SURELY_RISING = 200  # rows; no ECG rises for so long
 _LOWEST_STATED_HZ = 20
 _LEAD_KEYS = ("lead", "lead name", "lead id", "channel", "channel name", "channel id", "variable")
+_DRESSED_NUMBER = re.compile(r"\([0-9.,]+\)|[0-9.,]+-|[+-]?[0-9.,]+ ?[mnuμ]?[sVv]")
+_FEWEST_DRESSED = 10
 _EVENTS = re.compile(r"event|annot|comment|note|mark|remark")
 _STATED_RATE = re.compile(
     r"(?:sampl\w*[ _]?(?:rate|freq\w*)|sampled at|\bfs\b|\bsrate\b|abtast\w+)(?:[ _]?[\[(]?hz[\])]?)?"
@@ -51,6 +53,7 @@ class Columns:
 
 def find_columns(name: str, layout: Layout, export: Export | None) -> Columns:
     labels, units = _exported_header(name, layout, export) if export else (layout.labels, layout.units)
+    _refuse_dressed_numbers(name, layout, labels)
     roles = {column: _role(layout, column, labels[column], units[column]) for column in layout.numeric}
     lead_key = next((c for c, label in enumerate(labels) if _is_lead_key(layout, c, label)), None)
     signals = [column for column, role in roles.items() if role == "signal" and column != lead_key]
@@ -109,6 +112,19 @@ def _role(layout: Layout, column: int, label: str, unit: str) -> str:
     return "time" if rises and (column < 2 or len(steps) >= _SURELY_RISING) else "signal"
 
 
+def _refuse_dressed_numbers(name: str, layout: Layout, labels: Sequence[str]) -> None:
+    """A column of `(0.12)`, `0.12-` or `0.12 mV` would pass for remarks, and its lead be lost."""
+    for column in range(layout.width):
+        if column not in layout.numeric and parse_label(labels[column]).kind != "other":
+            cells = [row[column] for row in layout.rows if column < len(row)]
+            dressed = list(filter(_DRESSED_NUMBER.fullmatch, cells))
+            if len(set(dressed)) > _FEWEST_DRESSED:
+                raise InputError(
+                    f"{name} has cells like {quoted(dressed[0])} in column {column + 1}. "
+                    "Write plain numbers, such as -0.12, with the unit in the header."
+                )
+
+
 def _is_lead_key(layout: Layout, column: int, label: str) -> bool:
     cells = {row[column] for row in layout.rows if column < len(row) and row[column]}
     if column in layout.numeric:
@@ -126,7 +142,7 @@ def _time_unit_s(label: str, unit: str) -> float | None:
     if scaled := re.fullmatch(r"[\[(]?([0-9]*\.?[0-9]+) ?([a-z]+)[\])]?", unit):
         return float(scaled[1]) * SECONDS_IN.get(scaled[2], 0) or None
     words = _words(f"{label} {unit}").replace("milli s", "millis").split()
-    return next((SECONDS_IN[word] for word in reversed(words) if word in SECONDS_IN), None)
+    return next((SECONDS_IN[word] for word in reversed(words) if word in SECONDS_IN and word != "m"), None)
 
 
 def _title_value(titles: Sequence[str], key: str) -> str | None:

@@ -53,6 +53,7 @@ def find_layout(name: str, lines: Sequence[str], n_leads: int | None) -> Layout:
         notes.append(f"The first row, {quoted(lines[first])}, was taken for the columns' numbers.")
         first, body = first + 1, body[1:]
     above = [line.strip("\n") for line, row in zip(lines[:first], rows, strict=False) if any(row)]
+    above = _with_quoted_breaks_joined(above)
     labels, units, titles = _header(above, dialect, width, body[0])
     if above:
         _check_width(name, dialect.split(above[-1]), dialect, width, is_header=any(labels))
@@ -129,18 +130,21 @@ def _numeric_columns(rows: Rows) -> list[int]:
 def _first_row(rows: Rows, numeric: Sequence[int]) -> int | None:
     def is_data(row: Sequence[str]) -> bool:
         cells = [row[column] for column in numeric if column < len(row) and row[column]]
-        return 2 * sum(map(is_value, cells)) > len(cells) and 2 * len(row) > len(numeric)
+        is_units_row = any(map(is_unit, cells)) or all(cell == "-" for cell in cells)
+        return 2 * sum(map(is_value, cells)) > len(cells) and 2 * len(row) > len(numeric) and not is_units_row
 
     filled = [index for index, row in enumerate(rows) if any(row)]
     for index, following in zip(filled, [*filled[1:], *filled[-1:]], strict=True):
-        # A lone number above the header is a title, and "-" in a units row is no sample.
-        if is_data(rows[index]) and is_data(rows[following]) and not any(map(_is_voltage, rows[index])):
+        # A lone number above the header is a title.
+        if is_data(rows[index]) and (is_data(rows[following]) or all(map(is_value, rows[following]))):
             return index
     return None
 
 
-def _is_voltage(cell: str) -> bool:
-    return cell.lower().endswith("v") and is_unit(cell)
+def _with_quoted_breaks_joined(lines: list[str]) -> list[str]:
+    """A spreadsheet's heading may hold a line break: `"Lead II<break>(mV)"`."""
+    text = re.sub(r'"[^"]*"', lambda cell: cell[0].replace("\n", " "), "\n".join(lines))
+    return text.split("\n") if lines and text.count('"') % 2 == 0 else lines
 
 
 def _numbers_its_columns(rows: Rows) -> bool:
