@@ -26,10 +26,11 @@ PATIENCE_S = 300
 
 def wait_until(condition, what="the condition", timeout_s=PATIENCE_S):
     """The condition's first true value."""
-    deadline = time.monotonic() + timeout_s
+    start = time.monotonic()
     while not (value := condition()):
-        assert time.monotonic() < deadline, f"Waited {timeout_s} s for {what}."
-        time.sleep(0.05)
+        waited_s = time.monotonic() - start
+        assert waited_s < timeout_s, f"Waited {timeout_s} s for {what}."
+        time.sleep(min(0.03 + waited_s / 20, 0.5))
     return value
 
 

@@ -84,7 +84,9 @@ def new_page(browser):
     pages = []
 
     def open_page(**options):
-        context = browser.new_context(**{"viewport": {"width": 1366, "height": 768}} | options)
+        # Without a graphics card, an animated progress bar takes a core from the job that it waits for.
+        usual = {"viewport": {"width": 1366, "height": 768}, "reduced_motion": "reduce"}
+        context = browser.new_context(**usual | options)
         context.set_default_timeout(TIMEOUT_MS)
         pages.append(_watched(context.new_page()))
         return pages[-1]

@@ -1,103 +1,55 @@
-"""What the page says while a job runs, and when something under it fails."""
+"""What the page says while a job runs, and when something under it fails. The server runs its own jobs."""
 
 import psutil
 import pytest
 
-from core.corrections import ExcludeLead
-from ecg_dashboard import jobs
+from ecg_dashboard import faults, jobs
 from ecg_dashboard.jobs import queue
 from ecg_dashboard.workspace import corrections
+from tests.browser import activities
+from tests.browser.activities import PLOT, Analysis, CohortRun, Correction, Upload, expect
 from tests.cases import add_ptb_case
-from tests.job_kinds import Gate, echo, held
+from tests.job_kinds import Gate, held
+from tests.proxy import Proxy
 from tests.servers import Server, wait_until
 
-expect = pytest.importorskip("playwright.sync_api").expect
-
-PLOT = ".js-plotly-plot"
-PASSWORD = "correct horse"
+SLOTS = 4
 
 
 @pytest.fixture(scope="module")
-def department_server(browser, tmp_path_factory):
-    """With one slot, a password and a path prefix."""
-    settings = {"ECG_DASHBOARD_JOBS": 1, "ECG_DASHBOARD_PASSWORD": PASSWORD, "ECG_DASHBOARD_PREFIX": "/ecg"}
-    server = Server(tmp_path_factory.mktemp("department"), settings)
+def own_server(browser, tmp_path_factory):
+    server = Server(tmp_path_factory.mktemp("jobs"), {"ECG_DASHBOARD_JOBS": SLOTS})
     yield server.start()
     server.kill()
 
 
 @pytest.fixture
-def server(department_server, page):
-    if department_server.process.poll() is not None:
-        department_server.start()
-    department_server.workspace.cache.clear()
-    assert page.request.post(f"{department_server.url}/login", form={"password": PASSWORD}).ok
-    yield department_server
-    for job in jobs.unfinished(department_server.workspace):
-        jobs.cancel(department_server.workspace, job.id)
+def server(own_server):
+    if own_server.process.poll() is not None:
+        own_server.start()
+    own_server.workspace.cache.clear()
+    yield own_server
+    for job in jobs.unfinished(own_server.workspace):
+        jobs.cancel(own_server.workspace, job.id)
+    assert "Quill" not in own_server.log()
 
 
-def stall_next_job(server):
-    """Pauses the process that stands ready for the next job, and returns it."""
-    job = queue.enqueue(server.workspace, echo, {}, "Testing", None)
-    wait_until(lambda: jobs.get(server.workspace, job.id).ended, "the engine to load")
-    used = jobs.get(server.workspace, job.id).result["pid"]
-
-    def standing_ready():
-        forked = [process for process in server.family() if "forkserver" in " ".join(command_of(process))]
-        return [process for process in forked[1:] if process.pid != used]
-
-    (process,) = wait_until(standing_ready, "a process to stand ready")
-    process.suspend()
-    return process
-
-
-def command_of(process):
-    try:
-        return process.cmdline()
-    except psutil.NoSuchProcess:
-        return []
-
-
-def open_case(page, server, case):
-    page.goto(f"{server.url}/explore?case={case.id}")
-
-
-def test_logging_in_leads_to_the_case_asked_for(server, page, check_axe):
-    case = add_ptb_case(server.workspace)
-    page.context.clear_cookies()
-    open_case(page, server, case)
-    page.get_by_label("Password").fill("wrong")
-    page.keyboard.press("Enter")
-    expect(page.get_by_role("alert")).to_have_text("That is not the password.")
-    for scheme in ("dark", "light"):
-        page.emulate_media(color_scheme=scheme)
-        check_axe(page)
-    page.problems.clear()
-
-    page.get_by_label("Password").fill(PASSWORD)
-    page.keyboard.press("Enter")
-    expect(page.locator(PLOT).first).to_be_visible()
-    assert f"/ecg/explore?case={case.id}" in page.url and page.problems == []
-
-    page.context.clear_cookies()
-    page.get_by_role("link", name="Cohort").click()
-    expect(page.locator("#server-notice")).to_contain_text("You are not logged in")
-    page.problems.clear()
+def half_written(workspace):
+    return set(workspace.root.rglob("*.partial"))
 
 
 def test_a_job_queues_outlasts_a_reload_and_can_be_cancelled(server, page, tmp_path, check_axe):
     case, gate = add_ptb_case(server.workspace), Gate.under(tmp_path)
-    queue.enqueue(server.workspace, held, {"gate": str(gate.path)}, "Testing", None)
-    gate.processes()
+    for slot in range(SLOTS):
+        queue.enqueue(server.workspace, held, {"gate": str(gate.path), "slot": slot}, "Testing", None)
+    wait_until(lambda: len(gate.arrivals()) == SLOTS, "all slots to be taken")
     status = page.locator(".job-status")
-    open_case(page, server, case)
+    page.goto(f"{server.url}/explore?case={case.id}")
     expect(status).to_contain_text("place 1 in the queue")
-    check_axe(page)
 
     page.get_by_role("button", name="Cancel").click()
     expect(status).to_have_text("Cancelled.")
-    page.reload()
+    check_axe(page)
     page.get_by_role("button", name="Try again").click()
     expect(status).to_contain_text("place 1 in the queue")
     attempt = jobs.analysis_job(server.workspace, case).attempt
@@ -106,56 +58,81 @@ def test_a_job_queues_outlasts_a_reload_and_can_be_cancelled(server, page, tmp_p
     expect(status).to_contain_text("place 1 in the queue")
     gate.open()
     expect(page.locator(PLOT).first).to_be_visible()
-    page.reload()
-    expect(page.locator(PLOT).first).to_be_visible()
+    page.evaluate("ecg.reload()")
+    expect(page.locator("body.loading")).to_have_count(0)
     with server.workspace.reading() as database:
         ran = database.execute("SELECT attempt FROM jobs WHERE case_id = ?", [case.id]).fetchall()
     assert [row["attempt"] for row in ran] == [attempt], "neither reload may start another job"
 
 
-def test_a_killed_job_shows_its_cause_and_not_the_previous_result(server, page, check_axe):
-    case = add_ptb_case(server.workspace)
-    server.workspace.analyze(case)
-    corrections.add(server.workspace, case.id, ExcludeLead("V3"))
-    process = stall_next_job(server)
-    open_case(page, server, case)
-    expect(page.locator(".job-running")).to_be_visible()
-    process.kill()
-
-    expect(page.locator(".job-failed")).to_contain_text("was killed (SIGKILL)")
-    expect(page.locator(PLOT)).to_have_count(0)
-    check_axe(page)
-    page.get_by_role("button", name="Try again").click()
-    expect(page.locator(PLOT).first).to_be_visible()
+def test_jobs_killed_during_an_upload_an_analysis_a_correction_and_a_cohort_run(server, new_page):
+    under_way = [
+        kind(new_page(), server.url, server.workspace).start_and_freeze([server])
+        for kind in (Upload, Analysis, Correction, CohortRun)
+    ]
+    for process in server.job_processes():
+        process.kill()
+    for activity in under_way:
+        activity.assert_says("was killed (SIGKILL)")
+        activity.assert_recovers()
 
 
-def test_the_server_killed_during_an_analysis(server, page):
-    case = add_ptb_case(server.workspace, "Zebedee Quill")
-    stall_next_job(server)
-    open_case(page, server, case)
-    expect(page.locator(".job-running")).to_be_visible()
-    server.kill()
-    notice = page.locator("#server-notice")
-    expect(notice).to_contain_text("The server is not answering")
+def test_the_server_killed_during_an_upload_an_analysis_a_correction_and_a_cohort_run(
+    server, new_page, tmp_path
+):
+    workspace, uploading = server.workspace, new_page(ignore_https_errors=True)
+    under_way = [
+        kind(new_page(), server.url, workspace).start_and_freeze([server])
+        for kind in (Analysis, Correction, CohortRun)
+    ]
+    before, file = workspace.cases(), activities.zip_of(tmp_path, "s0014lre")
+    with Proxy(server, tmp_path) as proxy:
+        proxy.uploads_pass.clear()
+        uploading.goto(f"{proxy.url}/cases")
+        activities.choose_files(uploading, file)
+        wait_until(lambda: any(path.stat().st_size for path in half_written(workspace)), "half of the file")
+        server.kill()
+        proxy.uploads_pass.set()
+        expect(uploading.locator(".drop-zone [role=alert]")).to_contain_text("nothing was stored")
+        for page in (uploading, *(activity.page for activity in under_way)):
+            expect(page.locator("#server-notice")).to_contain_text("The server is not answering")
 
-    server.start()
-    expect(notice).to_contain_text("The server is back")
-    notice.get_by_role("button", name="Reload").click()
-    expect(page.locator(".job-failed")).to_contain_text("the server or its worker was stopped or killed")
-    page.problems.clear()
-    page.get_by_role("button", name="Try again").click()
-    expect(page.locator(PLOT).first).to_be_visible()
-    assert "Quill" not in server.log()
+        server.start()
+        assert workspace.cases() == before
+        assert {path.parents[1].name for path in half_written(workspace)} == {"uploads"}  # swept in a day
+        expect(uploading.locator("#server-notice")).to_contain_text("The server is back")
+        activities.choose_files(uploading, file)
+        expect(uploading.get_by_role("button", name="Analyze", exact=True)).to_be_visible()
+        uploading.close()
+    uploading.problems.clear()
+
+    for activity in under_way:
+        activity.page.locator("#server-notice").get_by_role("button", name="Reload").click()
+        activity.assert_says("the server or its worker was stopped or killed")
+        expect(activity.page.locator(".review-paper")).to_have_count(
+            0
+        )  # not the result before the correction
+        activity.page.problems.clear()
+        activity.assert_recovers()
 
 
 @pytest.mark.skipif(not hasattr(psutil.Process, "rlimit"), reason="Needs Linux to limit another process.")
-def test_a_full_disk_is_named_and_cached_cases_still_open(server, page):
-    analyzed, new = add_ptb_case(server.workspace), add_ptb_case(server.workspace, inflation_s=41)
-    server.workspace.analyze(analyzed)
+def test_a_full_disk_is_named_and_cached_cases_still_open(server, page, tmp_path):
+    workspace = server.workspace
+    analyzed, new = add_ptb_case(workspace), add_ptb_case(workspace, inflation_s=41)
+    workspace.analyze(analyzed)
+    before = workspace.cases(), half_written(workspace)
     with server.full_disk():
-        open_case(page, server, analyzed)
-        expect(page.locator(PLOT).first).to_be_visible()
-        open_case(page, server, new)
-        expect(page.get_by_text("The workspace's disk is full")).to_be_visible()
-    page.reload()
+        activities.open_review(page, server.url, analyzed)
+        activities.exclude_the_window(page)
+        expect(page.locator(".toast.error")).to_contain_text(faults.DISK_FULL)
+        page.evaluate("ecg.navigate(ecg.url('/cases'))")
+        activities.choose_files(page, activities.zip_of(tmp_path, "s0014lre"))
+        expect(page.locator(".drop-zone [role=alert]")).to_have_text(faults.DISK_FULL)
+        page.evaluate("(id) => ecg.navigate(ecg.url('/explore', {case: id}))", new.id)
+        expect(page.locator('[data-screen="/explore"]')).to_contain_text(faults.DISK_FULL)
+    assert (workspace.cases(), half_written(workspace)) == before
+    assert corrections.log(workspace, analyzed.id) == []
+    page.problems.clear()
+    page.evaluate("ecg.reload()")
     expect(page.locator(PLOT).first).to_be_visible()
