@@ -23,6 +23,8 @@ def choose(
     """
     likelihood = _timing_likelihood(frames, lobes, rules)
     lobes["size"] *= likelihood
+    # Readers see an upright wave sooner than the dip before or after it.
+    likelihood *= np.where(lobes["sign"] < 0, rules.trough_weight, 1)
     lobes["score"] *= likelihood
     _join_biphasic(lobes, likelihood, rules)
     _add_votes(lobes, frames.guides * clarity(frames, lobes["score"].max(axis=2), rules), rules)
@@ -65,7 +67,8 @@ def _join_biphasic(lobes: np.ndarray, likelihood: FloatArray, rules: TRules) -> 
                 second = min(later.height, later.fall) * likelihood[lead, family, i]
                 comparable = min(first, second) > rules.biphasic * max(first, second) > 0
                 if comparable and later.peak - earlier.peak < _BIPHASIC_WIDTH and not earlier.biphasic:
-                    later.biphasic, later.onset, later.merged = True, earlier.onset, earlier.merged
+                    if not earlier.merged:  # else the first lobe is only a displaced ST segment
+                        later.biphasic, later.onset = True, earlier.onset
                     later.score = max(later.score, earlier.score)
                     earlier.score = rules.first_lobe * later.score
 

@@ -6,7 +6,7 @@ from core.arrays import FloatArray
 from core.delineation.robust.averages import SAMPLE_MS
 from core.delineation.robust.choice import clarity
 from core.delineation.robust.frames import Frames
-from core.delineation.robust.peaks import steady_peaks
+from core.delineation.robust.limbs import limb_onsets, limb_peaks
 from core.delineation.robust.rules import TRules
 
 _SHORTEST_LIMB = 24 / SAMPLE_MS
@@ -16,18 +16,25 @@ def settled_marks(frames: Frames, waves: np.ndarray, rules: TRules) -> FloatArra
     """Onset, peak and end, 3 x leads x families, in samples."""
     clear = clarity(frames, waves["size"], rules)
     weights = frames.guides * clear**2
-    peak, end = steady_peaks(frames, waves, rules), waves["end"]
+    faint = np.clip((rules.clear_above - clear) / rules.faint_span, 0, 1)
+    behind = (_middle(clear, weights) - clear) / rules.behind_span
 
-    # The peak of a clear wave stays its own, as does that of the clearest among faint ones.
-    behind = np.clip((_middle(clear, weights) - clear) / rules.peak_behind, 0, 1)
-    yielding = behind * np.clip(rules.peak_pull * (rules.peak_clear - clear), 0, 1)
-    peak = peak + yielding * (_middle(peak, weights * ~waves["peakless"]) - peak)
-    end = end + np.minimum(rules.end_pull * (1 - clear), 1) * (_middle(end, weights) - end)
-    end += rules.end_shift_ms / SAMPLE_MS
+    # The limb of a wave that is fainter than the others runs into U waves and drift, so its crest counts too.
+    peak = limb_peaks(frames, waves, rules)
+    peak += rules.crest_weight * faint * np.clip(behind, 0, 1) * (waves["peak"] - peak)
+
+    # A faint wave far from the others may be the wrong one. It gives way, unless it is the clearer.
+    gap = _middle(peak, weights * ~waves["peakless"]) - peak
+    astray = np.clip(np.abs(gap) * SAMPLE_MS / rules.astray_ms - 1, 0, 1)
+    yielding = faint * astray * np.clip(0.6 + behind, 0, 1)
+    peak += yielding * gap
+
+    end = waves["end"] + rules.end_shift_ms / SAMPLE_MS
+    end += np.maximum(rules.end_pull * (1 - clear), yielding) * (_middle(end, weights) - end)
 
     # A T wave starts gradually. Readers put the onset of a small wave later, and keep it off the J point.
-    onset = np.where(waves["merged"], (frames.j_point + peak) / 2, waves["onset"])
-    onset += np.minimum(rules.onset_pull * (1 - clear), 1) * (_middle(onset, weights) - onset)
+    onset = waves["onset"] + rules.onset_limb * (limb_onsets(frames, waves) - waves["onset"])
+    onset += np.maximum(rules.onset_pull * (1 - clear), yielding) * (_middle(onset, weights) - onset)
     onset += rules.onset_to_j * (frames.j_point - onset)
     onset += (rules.onset_shift_ms + rules.onset_faint_ms * (1 - clear)) / SAMPLE_MS
     return np.array([np.minimum(onset, peak - _SHORTEST_LIMB), peak, np.maximum(end, peak + _SHORTEST_LIMB)])

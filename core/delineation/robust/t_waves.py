@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from core.arrays import BoolArray, FloatArray, IntArray
+from core.arrays import FloatArray, IntArray
 from core.delineation.results import Beats, Fault, QrsLimits, TClass, TMissing, TWaves
 from core.delineation.robust.averages import SAMPLE_MS, gaussian_taps
 from core.delineation.robust.beat_fit import fit_beats
@@ -16,7 +16,6 @@ from core.settings import Settings
 from core.signal.prepared import WORK_RATE_HZ, Prepared
 
 _CLEAR_OF_NEXT_QRS = 8 / SAMPLE_MS
-_DEEP_ST = 0.3  # of the QRS height
 _LEAST_SIZE = 0.3  # a beat with surely less of its average's wave than this does not have that wave
 
 
@@ -78,11 +77,6 @@ def _classes(waves: np.ndarray) -> IntArray:
     )
 
 
-def _swallowed(frames: Frames, waves: np.ndarray) -> BoolArray:
-    """ST elevation that runs into the T wave leaves it no onset, and so does a very deep depression."""
-    return waves["merged"] & ((frames.st_mv > 0) | (-frames.st_mv > _DEEP_ST * frames.qrs_mv))
-
-
 def _why_missing(
     frames: Frames,
     waves: np.ndarray,
@@ -107,6 +101,6 @@ def _why_missing(
         | (absent & (size < -_LEAST_SIZE)),
         TMissing.FLAT_T: flat | absent,
         TMissing.NO_T_PEAK: waves["peakless"][:, family],
-        TMissing.NO_T_ONSET: _swallowed(frames, waves)[:, family],
+        TMissing.NO_T_ONSET: waves["merged"][:, family],
     }
     return np.select(list(reasons.values()), list(reasons))

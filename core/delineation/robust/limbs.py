@@ -1,4 +1,4 @@
-"""The T peak as the falling limb shows it. Noise and ST shifts move a rounded crest, but not the limb."""
+"""T marks read from whole limbs. Noise and ST shifts move a rounded crest or foot far more than a limb."""
 
 import numpy as np
 
@@ -6,27 +6,35 @@ from core.arrays import FloatArray, kernel
 from core.delineation.robust.frames import Frames
 from core.delineation.robust.rules import TRules
 
-_STEPS = 48
-# Shares of the fall from peak to end.
+_STEPS = 32
+# Shares of a limb's height, from the crest down.
 _SHOULDER = (0.05, 0.3)
 _FLANK = (0.4, 0.85)
+_FOOT = (0.7, 0.98)
 
 
-def steady_peaks(frames: Frames, waves: np.ndarray, rules: TRules) -> FloatArray:
-    """Leads x families: where a bell-shaped wave with this limb would peak, kept within the wave's top."""
-    crest, sign = np.ascontiguousarray(waves["peak"]), np.ascontiguousarray(waves["sign"])
-    shoulder, flank = _passing_times(
-        frames.sharp, sign, crest, waves["end"] + 2, np.array([_SHOULDER, _FLANK])
-    )
+def limb_peaks(frames: Frames, waves: np.ndarray, rules: TRules) -> FloatArray:
+    """Leads x families: where a bell with the wave's last limb would peak, kept within the wave's top."""
+    shoulder, flank = _passing(frames, waves, waves["end"] + 2, _SHOULDER, _FLANK)
     vertex = np.clip(shoulder - rules.limb_reach * (flank - shoulder), waves["top_start"], waves["top_end"])
-    return np.where(waves["peakless"], crest, crest + rules.limb_weight * (vertex - crest))
+    return np.where(waves["peakless"], waves["peak"], vertex)
+
+
+def limb_onsets(frames: Frames, waves: np.ndarray) -> FloatArray:
+    """Leads x families: where the first limb leaves its foot. A biphasic wave keeps its first lobe's onset."""
+    return np.where(waves["biphasic"], waves["onset"], _passing(frames, waves, waves["onset"] - 1, _FOOT)[0])
+
+
+def _passing(frames: Frames, waves: np.ndarray, foot: FloatArray, *bands: tuple[float, float]) -> FloatArray:
+    crest, sign = np.ascontiguousarray(waves["peak"]), np.ascontiguousarray(waves["sign"])
+    return _passing_times(frames.sharp, sign, crest, foot, np.array(bands))
 
 
 @kernel
 def _passing_times(
     slope: FloatArray, sign: FloatArray, peak: FloatArray, foot: FloatArray, bands: FloatArray
 ) -> FloatArray:
-    """Bands x leads x families: the mean time at which the limb passes through each band of its fall."""
+    """Bands x leads x families: the mean time at which the limb passes through each band of its height."""
     times, depth = np.empty((len(bands), *peak.shape)), np.zeros(_STEPS + 1)
     for lead in range(peak.shape[0]):
         for family in range(peak.shape[1]):
