@@ -57,7 +57,7 @@ def warp(
     flipped = _is_inverted(first, second, align)
     if flipped:
         second = -second
-    shift = measures.best_shift(first, second, 1.0)[0] if align == "center" else 0.0
+    shift = _centering_shift(first, second) if align == "center" else 0.0
     paired = _paired_samples(first, second, shift, solver, may_be_delayed=align == "center")
 
     gamma_ms, warped = (paired + shift) * step_ms, smoothly_at(second, paired)
@@ -102,6 +102,18 @@ def _is_inverted(reference: FloatArray, studied: FloatArray, align: str) -> bool
         return bool(falls[0] * falls[1] < 0)
     step = 1.0 if align == "center" else (len(reference) - 1) / (len(studied) - 1)
     return bool(measures.best_shift(reference, studied, step)[1])
+
+
+def _centering_shift(reference: FloatArray, studied: FloatArray) -> float:
+    """Level ends are left out: where a wave ends higher than it starts, they would pull on the alignment."""
+    first, second = _shaped_part(reference), _shaped_part(studied)
+    return float(first.start - second.start + measures.best_shift(reference[first], studied[second], 1.0)[0])
+
+
+def _shaped_part(wave: FloatArray) -> slice:
+    steps = np.abs(np.diff(wave))
+    moving = np.flatnonzero(steps > 1e-4 * steps.max())
+    return slice(moving[0], moving[-1] + 2)
 
 
 def _paired_samples(
