@@ -49,13 +49,21 @@ def times_to_threshold(pool: Pool) -> pd.DataFrame:
 
 
 def roc(pool: Pool) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """The areas and the curves of control against occlusion, from the R of `core.cohort.matched`."""
+    """The areas and the curves of control against occlusion, from the R of `core.cohort.matched`.
+
+    `auc_unmatched` is the area of the two R that the other tables count.
+    """
     areas, points = [], []
     for marker in pool.pc1_markers:
         pairs = pool["matched"][pool["matched"]["marker"] == marker]
         curve = statistics.paired_roc(pairs["r_control"], pairs["r_occlusion"])
         test = statistics.wilcoxon(pairs["r_occlusion"] - pairs["r_control"])
-        areas.append([marker, curve.n, len(pool) - curve.n, curve.auc, curve.auc_low, curve.auc_high, test.p])
+        unmatched = statistics.paired_roc(*(pool.on_pc1(marker)[name] for name in ("r_control", "r")))
+        areas.append(
+            {"marker": marker, "n": curve.n, "n_missing": len(pool) - curve.n}
+            | {"auc": curve.auc, "auc_low": curve.auc_low, "auc_high": curve.auc_high, "p": test.p}
+            | {"n_unmatched": unmatched.n, "auc_unmatched": unmatched.auc}
+        )
         points += [
             [marker, curve.n, threshold, 100 * false, 100 * true]
             for threshold, false, true in zip(
@@ -63,6 +71,6 @@ def roc(pool: Pool) -> tuple[pd.DataFrame, pd.DataFrame]:
             )
         ]
     return (
-        pd.DataFrame(areas, columns=["marker", "n", "n_missing", "auc", "auc_low", "auc_high", "p"]),
+        pd.DataFrame(areas),
         pd.DataFrame(points, columns=["marker", "n", "threshold", "control_pct", "occlusion_pct"]),
     )

@@ -59,7 +59,7 @@ def _r(series: Series, sigma: FloatArray) -> float:
 def _against_sham_reference(
     analysis: Analysis, rest: Recorded, inflation_s: float, sham_s: float
 ) -> dict[str, FloatArray]:
-    """The warping markers of the resting windows, measured again from a reference after the sham inflation."""
+    """The warping markers of the resting windows, measured again from a reference after the sham."""
     study, peak_to_end = analysis.overlays(PC1), analysis.overlays(PC1, rest.role)
     present = np.isfinite(peak_to_end.duration_ms)
     if study.reference is None or not present.any():

@@ -50,7 +50,7 @@ def period_comparisons(
 def usual_periods(
     analysis: Analysis, recording: Recording, beat_s: FloatArray
 ) -> dict[str, tuple[float, float]]:
-    """Twenty good beats each: around inflation, before deflation, and before the end or the next inflation."""
+    """Twenty good beats each: at inflation, before deflation, and before the end or the next inflation."""
     if analysis.inflation_s is None:
         return {}
     end_s = recording.duration_s if analysis.deflation_s is None else analysis.deflation_s

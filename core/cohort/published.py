@@ -1,6 +1,7 @@
 """Figures that the papers give for STAFF III, and ours beside them.
 
-Peak to end: Gómez et al., IEEE JBHI 2023, 101 patients. QRS slopes: Romero et al., IEEE TBME 2011, 79 patients.
+Peak to end: Gómez et al., IEEE JBHI 2023, 101 patients.
+QRS slopes: Romero et al., IEEE TBME 2011, 79 patients.
 """
 
 import math
@@ -114,4 +115,5 @@ def _slope_figures() -> Iterator[_Figure]:
     lad = in_v3 | {"artery": "LAD"}
     yield _Figure(f"{label}, LAD: mean Δ (µV/ms)", 47.11, "slope_sizes", "mean_delta_uv_ms", lad, "n_delta")
     yield _Figure(f"{label}, LAD: mean R", 28.7, "slope_sizes", "mean_r", lad)
-    yield _Figure(f"{label}: first significant change (s)", 30, "slope_timing", "first_s", in_v3)
+    everyone = in_v3 | {"artery": EVERYONE}
+    yield _Figure(f"{label}: first significant change (s)", 30, "slope_timing", "first_s", everyone)

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
+from pandas.api.typing import SeriesGroupBy
 
 from core.cohort import statistics
 from core.cohort.courses import still_occluded
@@ -36,28 +37,42 @@ def slope_sizes(pool: Pool) -> pd.DataFrame:
 
 
 def slope_course(pool: Pool) -> pd.DataFrame:
-    """The one-sample t-test, at each step, of each slope's change from the first seconds of occlusion."""
-    by_step, parts = pool["slope_changes"].groupby(["lead", "time_s"]), []
-    for marker in SLOPE_MARKERS:
-        part = by_step[marker].agg(n="count", mean_uv_ms="mean", sd_uv_ms="std").reset_index()
-        part = part[part.groupby("lead")["n"].transform("any").astype(bool)]
-        part.insert(0, "marker", marker)
-        part.insert(3, "n_occluded", still_occluded(pool["case"], part["time_s"]))
-        parts.append(part.assign(p=statistics.t_test_p(part["mean_uv_ms"], part["sd_uv_ms"], part["n"])))
-    return _in_order(pd.concat(parts, ignore_index=True))
+    """The one-sample t-test, at each step, of each slope's change from the first seconds of occlusion.
+
+    Also by artery, since two arteries can move a lead's slope in opposite directions and cancel.
+    """
+    parts = []
+    for (artery, rows, _), (_, cases, _) in zip(
+        pool.by_artery(pool["slope_changes"]), pool.by_artery(pool["case"]), strict=True
+    ):
+        by_step = rows.groupby(["lead", "time_s"])
+        course = _in_order(pd.concat(_steps(by_step[marker], marker) for marker in SLOPE_MARKERS))
+        course.insert(0, "artery", artery)
+        course.insert(4, "n_occluded", still_occluded(cases, course["time_s"]))
+        parts.append(
+            course.assign(p=statistics.t_test_p(course["mean_uv_ms"], course["sd_uv_ms"], course["n"]))
+        )
+    return pd.concat(parts, ignore_index=True)
+
+
+def _steps(changes: SeriesGroupBy, marker: str) -> pd.DataFrame:
+    """Of the leads in which someone has this slope."""
+    steps = changes.agg(n="count", mean_uv_ms="mean", sd_uv_ms="std").reset_index()
+    steps.insert(0, "marker", marker)
+    return steps[steps.groupby("lead")["n"].transform("any").astype(bool)]
 
 
 def slope_timing(course: pd.DataFrame) -> pd.DataFrame:
     """The first step of `slope_course` that is significant, and the first of a lasting run of them."""
     rows = []
-    for (marker, lead), steps in course.groupby(["marker", "lead"], sort=False):
+    for keys, steps in course.groupby(["artery", "marker", "lead"], sort=False):
         time_s, n, p = (steps[column].to_numpy() for column in ("time_s", "n", "p"))
         significant = p < SIGNIFICANT
         lasting = np.convolve(significant, np.ones(LASTING_STEPS))[LASTING_STEPS - 1 :] == LASTING_STEPS
         first = significant.argmax()
         found = [n[first], time_s[first], p[first]] if significant.any() else [n.max(), math.nan, math.nan]
-        rows.append([marker, lead, *found, time_s[lasting.argmax()] if lasting.any() else math.nan])
-    return pd.DataFrame(rows, columns=["marker", "lead", "n", "first_s", "p", "lasting_s"])
+        rows.append([*keys, *found, time_s[lasting.argmax()] if lasting.any() else math.nan])
+    return pd.DataFrame(rows, columns=["artery", "marker", "lead", "n", "first_s", "p", "lasting_s"])
 
 
 def two_controls(pool: Pool) -> pd.DataFrame:
@@ -103,7 +118,7 @@ def _by_slope_and_lead(pool: Pool) -> Iterator[tuple[str, str, pd.DataFrame]]:
 
 
 def _in_order(rows: pd.DataFrame) -> pd.DataFrame:
-    orders = {"marker": SLOPE_MARKERS, "lead": display_order(list(rows["lead"].unique()))}
+    orders = {"marker": SLOPE_MARKERS, "lead": display_order(sorted(rows["lead"].unique()))}
     return rows.sort_values(
         ["marker", "lead"],
         key=lambda column: column.map({name: rank for rank, name in enumerate(orders[column.name])}),

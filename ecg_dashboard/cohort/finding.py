@@ -24,7 +24,7 @@ def read_source(
 ) -> CohortSource:
     """A manifest, the STAFF III sheet, or a folder with either in it or one level down.
 
-    `baseline` and `patients` are for STAFF III. With `confine_to`, a manifest's files must lie in that folder.
+    `baseline` and `patients` are for STAFF III. With `confine_to`, a manifest's files must lie in it.
     """
     path = path.expanduser()
     if not path.exists():

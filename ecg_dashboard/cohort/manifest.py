@@ -47,7 +47,7 @@ Cells = Mapping[str, str]
 
 
 def read_manifest(path: Path, confine_to: Path | None = None) -> CohortSource:
-    """A row that cannot be used becomes a failed patient. With `confine_to`, files must lie in that folder."""
+    """A row that cannot be used becomes a failed patient. With `confine_to`, files must lie in it."""
     rows = read_table(path)
     start = _header_index(path, rows)
     columns = _columns(rows[start])

@@ -130,7 +130,7 @@ def _measured(workspace: Workspace, member: Member, preset: str | None) -> Membe
 
 
 def _with_settings(workspace: Workspace, now: Stored, preset: str | None) -> Stored:
-    """The preset goes into the case, so that it opens with the cohort's numbers. A second control follows it."""
+    """The preset goes into the case, so that it opens with the cohort's numbers. Both controls share it."""
     if now.case is None:
         return now
     settings = replace(now.case.settings, preset=preset or now.case.settings.preset)

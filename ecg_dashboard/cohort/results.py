@@ -160,6 +160,7 @@ def _cohort_warnings(cases: Sequence[Case], patients: pd.DataFrame) -> tuple[str
         found.append(f"Simulated and real recordings are mixed: {simulated} of {len(cases)} are simulated.")
     if repeated := len(cases) - len({(case.study.fingerprint, case.inflation_s) for case in cases}):
         found.append(
-            f"{repeated} of {len(cases)} patients repeat another's recording. The tests assume independent patients."
+            f"{repeated} of {len(cases)} patients repeat another's recording. "
+            "The tests assume independent patients."
         )
     return tuple(found)

@@ -92,7 +92,8 @@ def _tell(source: "CohortSource", results: "Results", out: Path) -> None:
     if len(failed) == len(patients):
         first = failed.iloc[0]
         raise InputError(
-            f"No patient could be analyzed. {first['id']}: {first['reason']} {out / 'patients.csv'} has every reason."
+            f"No patient could be analyzed. {first['id']}: {first['reason']} "
+            f"{out / 'patients.csv'} has every reason."
         )
     for row in patients[patients["reason"] != ""].itertuples():
         print(

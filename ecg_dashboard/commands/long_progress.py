@@ -9,7 +9,7 @@ from ecg_dashboard.commands.options import progress_bar
 
 @contextmanager
 def long_progress() -> Iterator[Callable[[str, float], None]]:
-    """Yield `progress(stage, fraction)`: a bar on a terminal, else a line on standard output for each stage."""
+    """Yield `progress(stage, fraction)`: a bar on a terminal, else a printed line for each stage."""
     if sys.stderr.isatty():
         with progress_bar() as bar:
             yield bar

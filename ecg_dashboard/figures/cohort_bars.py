@@ -23,6 +23,7 @@ from ecg_dashboard.figures.cohort_parts import (
 )
 
 _CATEGORIES = {"type": "category", "showgrid": False, "fixedrange": True}
+_OPACITIES = dict(zip(PROFILE_THRESHOLDS, (0.25, 0.5, 1.0), strict=True))
 
 
 def prevalence(shares: pd.DataFrame, grouping: str) -> theme.Figure:
@@ -37,6 +38,23 @@ def prevalence(shares: pd.DataFrame, grouping: str) -> theme.Figure:
         labels = [theme.rich(f"R_d > {threshold}") for threshold in counts["threshold"]]
         traces.append(_shares(counts, labels, name, colour) | {"error_y": error})
     return _bars(traces, xaxis=_CATEGORIES, yaxis=share_axis())
+
+
+def segment_shares(shares: pd.DataFrame) -> theme.Figure:
+    """One place per segment, in its artery's colour. The higher thresholds lie in front of the lower."""
+    rows = shares[(shares["grouping"] == "segment") & (shares["n"] > 0)]
+    traces = []
+    for index, (artery, own) in enumerate(
+        rows.groupby(lambda at: rows["group"][at].split(", ")[0], sort=False)
+    ):
+        for threshold, opacity in _OPACITIES.items():
+            over = own[own["threshold"] == threshold]
+            labels = [f"{theme.plain(row.group)} (n = {row.n})" for row in over.itertuples()]
+            colour = theme.translucent(group_colour(str(artery)), opacity)
+            traces.append(
+                _shares(over, labels, theme.rich(f"R_d > {threshold}"), colour) | {"showlegend": not index}
+            )
+    return _bars(traces, xaxis=_CATEGORIES, yaxis=share_axis(), barmode="overlay")
 
 
 def share_by_minute(shares: pd.DataFrame) -> theme.Figure:
@@ -56,7 +74,7 @@ def lead_shares(shares: pd.DataFrame) -> theme.Figure:
     by_artery = _arteries(shares)
     traces = []
     for panel, (artery, rows) in enumerate(by_artery.items()):
-        for threshold, opacity in zip(PROFILE_THRESHOLDS, (0.25, 0.5, 1.0), strict=True):
+        for threshold, opacity in _OPACITIES.items():
             over = rows[rows["threshold"] == threshold]
             colour = theme.translucent(group_colour(artery), opacity)
             trace = _shares(over, _leads(over), theme.rich(f"R_d > {threshold}"), colour)
@@ -79,7 +97,7 @@ def slope_sizes(sizes: pd.DataFrame, marker: str) -> theme.Figure:
         _means(rows, "mean_r", "sd_r", artery) | {"xaxis": x_of(panel), "showlegend": False}
         for panel, (artery, rows) in enumerate(by_artery.items())
     ]
-    y_axis = axis(f"R of {marker_label(marker)}, mean ± SD", rangemode="nonnegative")
+    y_axis = axis("R, mean ± SD", rangemode="nonnegative")
     return _lead_panels(traces, by_artery, yaxis=y_axis)
 
 
@@ -98,9 +116,16 @@ def slope_timing(timing: pd.DataFrame, marker: str) -> theme.Figure:
         }
         for column, name, symbol in kinds
     ]
+    if not (rows["n"] > 1).any():
+        return theme.message_figure("This needs two patients with the slope.")
     if rows["first_s"].isna().all():
         return theme.message_figure("This slope changes significantly in no lead.")
-    order = {"categoryorder": "array", "categoryarray": _leads(rows), "range": [-0.5, len(rows) - 0.5]}
+    order = {
+        "categoryorder": "array",
+        "categoryarray": _leads(rows),
+        "tickangle": -90,
+        "range": [-0.5, len(rows) - 0.5],
+    }
     y_axis = axis("Time from inflation (s)", rangemode="tozero")
     return theme.figure(traces, xaxis=_CATEGORIES | order, yaxis=y_axis)
 
@@ -116,7 +141,7 @@ def _leads(rows: pd.DataFrame) -> list[str]:
 
 def _errors(above: pd.Series, below: pd.Series) -> dict[str, Any]:
     lengths = {"array": listed(above), "arrayminus": listed(below)}
-    return {"type": "data", "symmetric": False, "color": theme.MUTED, "thickness": 1, "width": 2, **lengths}
+    return {"type": "data", "symmetric": False, "color": theme.INK, "thickness": 1, "width": 2, **lengths}
 
 
 def _shares(rows: pd.DataFrame, labels: list[str], name: str, colour: str) -> Trace:
@@ -155,7 +180,10 @@ def _lead_panels(traces: list[Trace], by_artery: dict[str, pd.DataFrame], **layo
     for artery, rows in by_artery.items():
         least, most = rows["n"].min(), rows["n"].max()
         titles.append(f"{group_name(artery)} (n = {f'{least} to ' * int(least < most)}{most})")
-    return _bars(traces, **panels(titles, _CATEGORIES | {"dtick": 1, "tickangle": -90}), **layout)
+    layout |= panels(titles, _CATEGORIES | {"dtick": 1, "tickangle": -90})
+    if not any(trace["showlegend"] for trace in traces):
+        layout["margin"] = {"t": 24}
+    return _bars(traces, **layout)
 
 
 def _bars(traces: list[Trace], **layout: Any) -> theme.Figure:

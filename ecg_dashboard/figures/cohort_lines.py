@@ -17,6 +17,7 @@ from ecg_dashboard.figures.cohort_parts import (
     listed,
     marker_colour,
     marker_label,
+    short_label,
 )
 
 _NO_PAIRS = "No patient has both a control and an occlusion that are long enough."
@@ -32,7 +33,8 @@ def d_w_course(course: pd.DataFrame) -> theme.Figure:
         occluded, control = (rows[rows["recording"] == role] for role in ("occlusion", "control"))
         traces += [
             _mean(occluded, "mean_ms", name, colour),
-            _mean(control, "mean_ms", f"{name}, control", colour, dash="dot", width=1.5),
+            _mean(control, "mean_ms", f"{name}, control", colour, dash="dot", width=1.5)
+            | {"showlegend": False},
             _count(occluded, name, colour),
         ]
     if not course["n"].any():
@@ -75,7 +77,7 @@ def slope_course(course: pd.DataFrame, marker: str, lead: str) -> theme.Figure:
         significant | {"mode": "markers", "marker": {"color": theme.STUDIED, "size": 6}},
         _count(rows, "Still occluded", theme.OCCLUSION),
     ]
-    return _over_counts(traces, _FROM_INFLATION, f"Change of {marker_label(marker)} (µV/ms)")
+    return _over_counts(traces, _FROM_INFLATION, f"Δ {short_label(marker)} (µV/ms)")
 
 
 def roc(areas: pd.DataFrame, curves: pd.DataFrame) -> theme.Figure:
@@ -108,7 +110,8 @@ def every_roc(areas: pd.DataFrame, curves: pd.DataFrame) -> theme.Figure:
         scale = {"range": [-4, 104], "tickvals": [0, 100], "fixedrange": True}
         layout[f"xaxis{suffix}"] = scale | {"showticklabels": index + _ROC_COLUMNS >= len(drawn)}
         layout[f"yaxis{suffix}"] = scale | {"showticklabels": index % _ROC_COLUMNS == 0}
-        label = f"{theme.rich(marker_label(area.marker).replace('normalized', 'norm.'))}<br>{area.auc:.2f}, n = {area.n}"
+        name = theme.rich(short_label(area.marker))
+        label = f"{name}<br>{area.auc:.2f}, n = {area.n}"
         corner = {
             "xref": f"x{suffix}",
             "yref": f"y{suffix}",
@@ -188,8 +191,6 @@ def _over_counts(traces: list[Trace], x_title: str, y_title: str) -> theme.Figur
         [trace for trace in traces if trace["x"]],
         xaxis=axis(x_title, anchor="y2", rangemode="tozero"),
         yaxis=axis(y_title, domain=[0.28, 1], rangemode="tozero", zeroline=True),
-        yaxis2=axis(
-            "Occluded (n)", domain=[0, 0.2], range=[0, most * 1.15], tickvals=[0, most], fixedrange=True
-        ),
+        yaxis2=axis("Occluded", domain=[0, 0.2], range=[0, most * 1.15], tickvals=[0, most], fixedrange=True),
         showlegend=True,
     )

@@ -51,6 +51,10 @@ def marker_label(marker: str) -> str:
     return MARKERS[marker].label if marker in MARKERS else {"snr_db": "SNR"}.get(marker, marker)
 
 
+def short_label(marker: str) -> str:
+    return marker_label(marker).replace(", normalized", " norm.")
+
+
 def marker_unit(marker: str) -> str:
     return MARKERS[marker].unit if marker in MARKERS else {"snr_db": "dB"}.get(marker, "")
 

@@ -56,7 +56,7 @@ def save(
     notes: Sequence[str] = (),
     afresh: bool = False,
 ) -> Cohort:
-    """Add a cohort, or update the one of this origin. There, unchanged members keep their cases unless `afresh`."""
+    """Add a cohort, or update that of this origin, whose unchanged members stay unless `afresh`."""
     name = _checked_name(name)
     if not listed:
         raise InputError("A cohort needs at least one patient. Choose some cases.")

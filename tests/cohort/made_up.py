@@ -15,7 +15,7 @@ def only_r_d(r_d, r_control):
 
 
 def drawn_measures(rng, occlusion_s, missing_share=0.0):
-    """The slope starts to change after 20 s, and the eight leads' T wave ends about 10 ms before the twelve's."""
+    """The slope changes after 20 s, and the T wave of eight leads ends 10 ms before that of twelve."""
 
     def draw(middle=5.0, spread=1.0):
         return np.nan if rng.random() < missing_share else middle + spread * rng.standard_normal()

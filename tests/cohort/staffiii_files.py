@@ -47,7 +47,8 @@ class _Handler(BaseHTTPRequestHandler):
         content = self.server.files.get(name)
         start = 0 if fault == "no ranges" else start
         if isinstance(fault, int) or content is None or start >= len(content):
-            return self.send_error(fault if isinstance(fault, int) else 404 if content is None else 416)
+            self.send_error(fault if isinstance(fault, int) else 404 if content is None else 416)
+            return
         body = bytes(len(content) - start) if fault == "wrong" else content[start:]
         self.send_response(206 if start else 200)
         self.send_header("Content-Length", str(len(body)))
@@ -60,7 +61,7 @@ class _Handler(BaseHTTPRequestHandler):
 
 @contextmanager
 def serving(files):
-    """`faults[name]` lists what goes wrong in the next requests for a file; `requests` logs (name, offset)."""
+    """`faults[name]` lists what goes wrong in a file's next requests; `requests` logs (name, offset)."""
     sums = "".join(f"{hashlib.sha256(content).hexdigest()} {name}\n" for name, content in files.items())
     with ThreadingHTTPServer(("127.0.0.1", 0), _Handler) as server:
         server.files = files | {"SHA256SUMS.txt": sums.encode()}

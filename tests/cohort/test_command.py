@@ -154,7 +154,7 @@ def test_a_slope_is_tested_against_its_first_five_seconds(run, alone):
         s.loc[INFLATION_S + 29 : INFLATION_S + 32].mean() - s.loc[INFLATION_S : INFLATION_S + 5].mean()
         for s in slopes
     ]
-    found = row(run.slope_course, marker="i_ds_norm_uv_ms", lead="V3", time_s=32)
+    found = row(run.slope_course, artery="all", marker="i_ds_norm_uv_ms", lead="V3", time_s=32)
     assert (found.n, found.mean_uv_ms) == (5, pytest.approx(np.mean(changes)))
     assert found.p == pytest.approx(stats.ttest_1samp(changes, 0).pvalue)
 

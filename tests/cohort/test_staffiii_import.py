@@ -1,4 +1,4 @@
-"""The importer on STAFF III's real headers and events. The signals are simulated: the real ones are not at hand."""
+"""The importer on STAFF III's real headers and events. The signals are simulated."""
 
 import numpy as np
 import pandas as pd

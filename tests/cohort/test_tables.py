@@ -83,8 +83,11 @@ def test_a_slope_is_dated_when_it_changes_for_good(tables):
         for time_s in range(8, 24, 3)
         if stats.ttest_1samp(values(PATIENTS, "slope_changes", SLOPE, time_s=time_s), 0).pvalue < 0.05
     )
-    found = row(tables["slope_timing"], marker=SLOPE, lead="V3")
+    found = row(tables["slope_timing"], artery="all", marker=SLOPE, lead="V3")
     assert (found.first_s, found.lasting_s) == (first_s, 23)
+    in_lad = values([p for p in PATIENTS if p.artery == "LAD"], "slope_changes", SLOPE, time_s=23)
+    found = row(tables["slope_course"], artery="LAD", marker=SLOPE, time_s=23)
+    assert (found.n_occluded, found.p) == (len(in_lad), pytest.approx(stats.ttest_1samp(in_lad, 0).pvalue))
 
 
 def test_two_controls_and_the_slope_against_st(tables):

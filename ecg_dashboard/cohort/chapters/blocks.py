@@ -6,6 +6,7 @@ from typing import Any
 
 import pandas as pd
 
+from core.markers.catalog import MARKERS
 from ecg_dashboard.figures.cohort_parts import marker_label, marker_unit
 from ecg_dashboard.figures.theme import Figure
 
@@ -14,6 +15,9 @@ MISSING = "–"
 
 class Symbols(str):
     """A cell of our own words, in which d_w is typeset. Any other cell may be a user's text."""
+
+    meaning = ""
+    """What a page shows on hover."""
 
 
 @dataclass(frozen=True)
@@ -75,4 +79,6 @@ def spread(middle: float, low: float, high: float) -> str:
 
 
 def marker(name: str, *, unit: bool = False) -> Symbols:
-    return Symbols(f"{marker_label(name)} ({marker_unit(name)})" if unit else marker_label(name))
+    cell = Symbols(f"{marker_label(name)} ({marker_unit(name)})" if unit else marker_label(name))
+    cell.meaning = MARKERS[name].meaning if name in MARKERS else ""
+    return cell

@@ -8,6 +8,7 @@ from ecg_dashboard.cohort.chapters.blocks import (
     Plot,
     counted,
     marker,
+    number,
     p_value,
     share,
     spread,
@@ -29,12 +30,13 @@ def blocks(results: Results) -> list[Block]:
         Plot(
             "roc",
             "Control against occlusion (ROC)",
-            "The control gets a sham inflation halfway. Both R then share one σ, length of time and reference rule.",
+            "The control gets a sham inflation halfway, and both R the same σ and length of time.",
             cohort_lines.roc(tables["roc_areas"], tables["roc_curves"]),
         ),
         Listing(
             "Size of R",
-            "Shares come with exact 95 % intervals. p is Wilcoxon's signed-rank test of R against the patient's R_d.",
+            "Shares come with exact 95 % intervals. "
+            "p is Wilcoxon's signed-rank test of R against the patient's R_d.",
             ["Marker", "n", "Median (quartiles)", *(f"R > {level}" for level in R_THRESHOLDS), "p (pairs)"],
             [
                 [
@@ -56,11 +58,20 @@ def blocks(results: Results) -> list[Block]:
         ),
         Listing(
             "Area under the ROC curve",
-            "0.5 is chance. The interval resamples patients, and is left out where every draw gives the same area. "
-            "p is Wilcoxon's signed-rank test of occlusion against control.",
-            ["Marker", "n", "Area (95 % interval)", "p"],
+            "0.5 is chance. The interval resamples patients, and is left out where every draw gives the "
+            "same area. p is Wilcoxon's signed-rank test of occlusion against control. Unmatched is the area "
+            "of the two R under Prevalence, which differ in σ and in length of time.",
+            ["Marker", "n", "Area (95 % interval)", "p", "Unmatched"],
             [
-                [marker(row.marker), counted(row), spread(row.auc, row.auc_low, row.auc_high), p_value(row.p)]
+                [
+                    *(
+                        marker(row.marker),
+                        counted(row),
+                        spread(row.auc, row.auc_low, row.auc_high),
+                        p_value(row.p),
+                    ),
+                    f"{number(row.auc_unmatched)} (n = {row.n_unmatched})",
+                ]
                 for row in tables["roc_areas"].itertuples()
             ],
         ),

@@ -31,7 +31,8 @@ def finding(results: Results) -> str:
     at_rest = f", against {control.count} of {control.n} at rest" if control.n else ""
     return (
         f"By the end of the occlusion, the T wave's peak-to-end shape had changed by more than twice its "
-        f"resting variation (R_d > {HEADLINE_THRESHOLD}) in {occluded.count} of {occluded.n} patients{at_rest}."
+        f"resting variation (R_d > {HEADLINE_THRESHOLD}) in {occluded.count} of {occluded.n} "
+        f"patients{at_rest}."
     )
 
 
@@ -72,14 +73,14 @@ def headlines(results: Results) -> list[tuple[str, str, str]]:
 def blocks(results: Results) -> list[Block]:
     tables = results.tables
     tests = [
-        f" Kruskal-Wallis across arteries: p = {p_value(t.p)}, n = {t.n}."
+        f" Kruskal-Wallis across arteries: p = {p_value(t.p)} (n = {t.n})."
         for t in tables["kruskal"][:1].dropna().itertuples()
     ]
     return [
         Plot(
             "r-d-by-artery",
             "R_d by artery",
-            f"At deflation, on PC1. Boxes hold the middle half; each point is a patient.{''.join(tests)}",
+            f"At deflation, on PC1; each point is a patient.{''.join(tests)}",
             cohort_points.r_d_by_artery(tables["patients"], results.case_ids),
         ),
         Plot(

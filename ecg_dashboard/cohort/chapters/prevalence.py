@@ -36,16 +36,21 @@ def blocks(results: Results) -> list[Block]:
             cohort_bars.prevalence(shares, grouping),
         )
         for grouping, label in _GROUPINGS.items()
-        if (shares["grouping"] == grouping).any()
+        if grouping != "segment" and (shares["grouping"] == grouping).any()
     ]
+    if (shares["grouping"] == "segment").any():
+        caption = "R_d at deflation. The table below has the confidence intervals."
+        plots.insert(
+            1, Plot("prevalence-by-segment", "By segment", caption, cohort_bars.segment_shares(shares))
+        )
     return [
+        *plots,
         Listing(
             "Patients with R_d over each threshold",
             f"On PC1, at deflation: the count, its share and the share's exact 95 % interval.{published}",
             ["Group", "n", *_OVER],
             list(_share_rows(shares)),
         ),
-        *plots,
         _mcnemar(tables["mcnemar"]),
         _kruskal(tables["kruskal"]),
         _fisher(tables["fisher"]),
@@ -60,11 +65,11 @@ def _group(grouping: str, group: str) -> str:
 def _share_rows(shares: pd.DataFrame) -> Iterator[list[str]]:
     for _, group in shares.groupby(["grouping", "group"], sort=False):
         rows = list(group.itertuples())
-        cells = [f"{row.count}: {share(row)}" if row.n else share(row) for row in rows]
+        cells = [f"{row.count} = {share(row)}" if row.n else share(row) for row in rows]
         yield [_group(rows[0].grouping, rows[0].group), counted(rows[0]), *cells]
         if "published_n" in group and group["published_n"].notna().all():
             cells = [
-                f"{row.published_count}: {100 * row.published_count / row.published_n:.0f} %" for row in rows
+                f"{row.published_count} = {100 * row.published_count / row.published_n:.0f} %" for row in rows
             ]
             yield ["\N{EM SPACE}published", str(rows[0].published_n), *cells]
 

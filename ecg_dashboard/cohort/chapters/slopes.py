@@ -16,7 +16,7 @@ from ecg_dashboard.cohort.chapters.blocks import (
 )
 from ecg_dashboard.cohort.results import Results
 from ecg_dashboard.figures import cohort_bars, cohort_lines, cohort_points
-from ecg_dashboard.figures.cohort_parts import marker_label
+from ecg_dashboard.figures.cohort_parts import group_name, marker_label
 
 USUAL_SLOPE, USUAL_LEAD = "i_ds_norm_uv_ms", "V3"
 """The slope and lead that the published study dwells on."""
@@ -32,24 +32,34 @@ def chosen_lead(results: Results, slope: str, wanted: str | None = None) -> str:
     return next((lead for lead in (wanted, USUAL_LEAD, *leads) if lead and lead in leads), USUAL_LEAD)
 
 
-def blocks(results: Results, slope: str = USUAL_SLOPE, lead: str | None = None) -> list[Block]:
+def arteries_of(results: Results) -> list[str]:
+    return list(dict.fromkeys([EVERYONE, *results.tables["slope_timing"]["artery"]]))
+
+
+def blocks(
+    results: Results, slope: str = USUAL_SLOPE, lead: str | None = None, artery: str = EVERYONE
+) -> list[Block]:
     tables, label, lead = results.tables, marker_label(slope), chosen_lead(results, slope, lead)
+    course, timing = (
+        tables[name][tables[name]["artery"] == artery] for name in ("slope_course", "slope_timing")
+    )
+    whose = "all arteries, whose changes may cancel" if artery == EVERYONE else group_name(artery)
     return [
         Plot(
             "slope-course",
-            f"Change of {label} in {lead}",
-            "From the first 5 s of occlusion, every 3 s, with a one-sample t-test at each step.",
-            cohort_lines.slope_course(tables["slope_course"], slope, lead),
+            f"{label}: change in {lead}",
+            f"From the first 5 s, with a t-test every 3 s. Patients: {whose}.",
+            cohort_lines.slope_course(course, slope, lead),
         ),
         Plot(
             "slope-timing",
             "When the change becomes significant",
-            f"p < {SIGNIFICANT}. One step in 20 is so by chance; a lasting change is {LASTING_STEPS} in a row.",
-            cohort_bars.slope_timing(tables["slope_timing"], slope),
+            f"p < {SIGNIFICANT}. One step in 20 is so by chance; lasting means {LASTING_STEPS} in a row.",
+            cohort_bars.slope_timing(timing, slope),
         ),
         Plot(
             "slope-sizes",
-            f"R of {label}, by lead and artery",
+            f"{label}: R by lead and artery",
             "At deflation.",
             cohort_bars.slope_sizes(tables["slope_sizes"], slope),
             wide=True,
@@ -66,18 +76,22 @@ def blocks(results: Results, slope: str = USUAL_SLOPE, lead: str | None = None) 
             "Each patient's resting SD of the slope in two recordings.",
             cohort_points.two_controls(tables["patient_markers"], slope, lead, results.case_ids),
         ),
-        *listings(results, slope),
+        *listings(results, slope, artery),
     ]
 
 
-def listings(results: Results, slope: str) -> list[Block]:
+def listings(results: Results, slope: str, artery: str = EVERYONE) -> list[Block]:
     def own(name: str) -> pd.DataFrame:
         return results.tables[name][results.tables[name]["marker"] == slope]
 
     sizes, label = own("slope_sizes"), marker_label(slope)
     timing = {
-        row.lead: [f"{whole(row.first_s)} (n = {row.n})", whole(row.lasting_s)]
+        row.lead: [
+            f"{'never' if pd.isna(row.first_s) else whole(row.first_s)} (n = {row.n})",
+            whole(row.lasting_s),
+        ]
         for row in own("slope_timing").itertuples()
+        if row.artery == artery and row.n > 1
     }
     against_st = {
         row.lead: [f"{number(row.rho)} (n = {row.n})", p_value(row.p)]
@@ -94,7 +108,7 @@ def listings(results: Results, slope: str) -> list[Block]:
             *timing.get(row.lead, [MISSING] * 2),
             *against_st.get(row.lead, [MISSING] * 2),
         ]
-        for row in sizes[sizes["artery"] == EVERYONE].itertuples()
+        for row in sizes[sizes["artery"] == artery].itertuples()
     ]
     controls = [
         [
@@ -110,13 +124,23 @@ def listings(results: Results, slope: str) -> list[Block]:
     ]
     return [
         Listing(
-            f"{label}, by lead",
-            "ρ is Spearman's correlation of the slope's change with that of ST at the J point, and p is its test.",
-            ["Lead", "n", "R, mean ± SD", "Mean Δ (µV/ms)", "First significant (s)", "Lasting (s)", "ρ", "p"],
+            f"{label}: by lead" + f", {group_name(artery)}" * (artery != EVERYONE),
+            "Spearman's correlation is that of the slope's change with the change of ST at the J point, "
+            "over all arteries.",
+            [
+                "Lead",
+                "n",
+                "R, mean ± SD",
+                "Mean Δ (µV/ms)",
+                "First significant (s)",
+                "Lasting (s)",
+                "Spearman",
+                "p",
+            ],
             by_lead,
         ),
         Listing(
-            f"{label}, in two controls",
+            f"{label}: two controls",
             "Means in µV/ms, with t-tests: of σ1 − σ2 against 0, and of the variation within a patient, "
             "|σ1 − σ2|/√2, against that between patients, the SD of (σ1 + σ2)/2.",
             ["Lead", "n", "σ1", "σ2", "p", "Within", "Between", "p"],

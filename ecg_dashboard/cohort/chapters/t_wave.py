@@ -28,7 +28,7 @@ _TERMS = {
     ),
     "short": (
         "Within periods",
-        "How far beats lie from their period's mean wave, and the median absolute deviation of the intervals.",
+        "How far beats lie from their period's mean wave, and the intervals' median absolute deviation.",
     ),
 }
 _NO_PERIODS = "No patient has two periods with enough good beats."
@@ -40,8 +40,7 @@ def blocks(results: Results) -> list[Block]:
         Plot(
             "period-d-w",
             "Whole T wave between periods",
-            "On PC1. Unless a manifest names others, the periods are 20 beats at inflation, at deflation "
-            "and at the end of the recording.",
+            "On PC1. Unless a manifest names others: 20 beats at inflation, at deflation and at the end.",
             cohort_points.period_boxes(tables["patient_periods"], WARPING_MARKERS[0], results.case_ids),
         ),
         Plot(
@@ -102,12 +101,13 @@ def _period_listings(results: Results, term: str) -> Iterator[Listing]:
     yield _by_marker(title, f"Median (quartiles). {caption}", sizes.assign(cell=size_cells), sizes["period"])
     if len(tests):
         cells = [f"{number(row.difference)}; n = {row.n}; p = {p_value(row.p)}" for row in tests.itertuples()]
-        caption = "The median of the first less the second, with Wilcoxon's signed-rank test."
+        caption = "The median over patients of the difference, with Wilcoxon's signed-rank test."
+        heading = "({}) − ({})" if term == "long" else "{} − {}"
         yield _by_marker(
             f"{title}, compared",
             caption,
             tests.assign(cell=cells),
-            tests["second"] + " less " + tests["first"],
+            tests["second"].combine(tests["first"], heading.format),
         )
     if len(correlations):
         yield _correlations(title, correlations)

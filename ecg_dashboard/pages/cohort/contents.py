@@ -6,17 +6,21 @@ from typing import Any
 from dash import html
 from dash.development.base_component import Component
 
-from core.cohort.pool import SLOPE_MARKERS
+from core.cohort.pool import EVERYONE, SLOPE_MARKERS
 from ecg_dashboard.cohort.chapters import chapters, overview, slopes
 from ecg_dashboard.cohort.chapters.blocks import Block, Listing, Plot, Symbols
 from ecg_dashboard.cohort.results import Results
-from ecg_dashboard.figures.cohort_parts import marker_label
+from ecg_dashboard.figures.cohort_parts import group_name, short_label
 from ecg_dashboard.pages import components as ui
 from ecg_dashboard.pages.cohort.patients import patient_table
 from ecg_dashboard.pages.cohort.study import Id
 from ecg_dashboard.pages.screen import href
 
 _FIGURE_HEIGHT_PX = 310
+_R_D_MEANING = (
+    "R_d is the change in shape of the T wave from its peak to its end since inflation, as a multiple of the "
+    "patient's own variation at rest. It is measured on PC1, the mix of leads with the largest T wave."
+)
 
 
 def layout(results: Results, query: Mapping[str, str]) -> list[Any]:
@@ -42,7 +46,7 @@ def layout(results: Results, query: Mapping[str, str]) -> list[Any]:
 
 def _overview(results: Results) -> list[Any]:
     headlines = [
-        ui.stat(ui.symbols(label), value, ui.symbols(detail))
+        ui.stat(ui.term(label, _R_D_MEANING) if "R_d" in label else label, value, ui.symbols(detail))
         for label, value, detail in overview.headlines(results)
     ]
     notes = [html.P(note, className="hint") for note in results.cohort.notes]
@@ -58,10 +62,16 @@ def _overview(results: Results) -> list[Any]:
 def _slopes(results: Results, query: Mapping[str, str]) -> list[Any]:
     slope = query["slope"] if query.get("slope") in SLOPE_MARKERS else slopes.USUAL_SLOPE
     lead = slopes.chosen_lead(results, slope, query.get("lead"))
-    labels = {name: html.Span(ui.symbols(marker_label(name))) for name in SLOPE_MARKERS}
+    labels = {name: html.Span(ui.symbols(short_label(name))) for name in SLOPE_MARKERS}
     leads = {name: name for name in slopes.leads_of(results, slope) or [lead]}
-    choices = [ui.segmented(Id.SLOPE, labels, slope, "Slope"), ui.segmented(Id.LEAD, leads, lead, "Lead")]
-    return [html.Div(choices, className="row"), _cards(slopes.blocks(results, slope, lead))]
+    arteries = {name: group_name(name) for name in slopes.arteries_of(results)}
+    artery = query["artery"] if query.get("artery") in arteries else EVERYONE
+    choices = [
+        ui.segmented(Id.SLOPE, labels, slope, "Slope"),
+        ui.segmented(Id.LEAD, leads, lead, "Lead"),
+        ui.segmented(Id.ARTERY, arteries, artery, "Artery"),
+    ]
+    return [html.Div(choices, className="row"), _cards(slopes.blocks(results, slope, lead, artery))]
 
 
 def _cards(blocks: Sequence[Block]) -> Component:
@@ -84,12 +94,16 @@ def _plot(plot: Plot) -> Component:
     )
 
 
+def _cell(text: str) -> Any:
+    if not isinstance(text, Symbols):
+        return text
+    return ui.term(text, text.meaning) if text.meaning else ui.symbols(text)
+
+
 def _listing(listing: Listing, *after: Component) -> Component:
     parts = [_caption(listing.if_empty)]
     if listing.rows:
-        rows = [
-            [ui.symbols(cell) if isinstance(cell, Symbols) else cell for cell in row] for row in listing.rows
-        ]
+        rows = [[*map(_cell, row)] for row in listing.rows]
         table = ui.table([*map(ui.symbols, listing.header)], rows, listing.title, listing.text_columns)
         parts = [table, _caption(listing.caption)]
     return ui.card(listing.title, *parts, *after, className="wide" * listing.wide)

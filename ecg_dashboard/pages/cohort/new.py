@@ -63,20 +63,20 @@ def _is_own_computer() -> bool:
 
 def _import_card(workspace: Workspace) -> Component:
     running = [job_panel(job, done=Id.MADE) for job in jobs.unfinished(workspace, _IMPORT)]
-    columns = "id, recording, control, inflation_s, deflation_s, artery"
-    about = f"A manifest is a CSV or XLSX table with one row per patient: {columns}. Its paths are relative to it."
+    about = (
+        "A STAFF III folder, or recordings with a manifest: a CSV or XLSX table with one row per patient and "
+        "the columns id, recording, control, inflation_s, deflation_s, artery. Paths are relative to it."
+    )
     by_path = [
         ui.field(
-            "Or a manifest or STAFF III folder on this computer", dcc.Input(id=Id.PATH, placeholder="Path")
+            "Or name its folder or manifest on this computer", dcc.Input(id=Id.PATH, placeholder="Path")
         ),
         ui.button("Import", Id.IMPORT),
     ]
     return ui.card(
         "Your own study",
         html.P(about, className="muted"),
-        drop_zone(
-            Id.UPLOAD, "Drop the study's folder, or a zip of it", "Or a STAFF III folder.", compact=True
-        ),
+        drop_zone(Id.UPLOAD, "Drop the study's folder, or a zip of it", compact=True),
         html.Div(running, id=Id.UPLOAD_PANEL),
         html.Div(by_path, className="cohort-form") if _is_own_computer() else None,
     )

@@ -36,20 +36,20 @@ def _number(field: str, name: str, width: int, decimals: int, meaning: str) -> d
 
 _COLUMNS = (
     _text(
-        "id", "Patient", 170, pinned="left", cellRenderer="CohortLink", comparator={"function": "cohortOrder"}
+        "id", "Patient", 150, pinned="left", cellRenderer="CohortLink", comparator={"function": "cohortOrder"}
     ),
-    _text("status", "Status", 88),
-    _text("artery", "Artery", 88),
-    _text("segment", "Segment", 104),
-    _text("sex", "Sex", 80),
-    _number("age", "Age", 74, 0, "In years."),
-    _text("prior_mi", "Prior MI", 98, headerTooltip="An earlier myocardial infarction."),
-    _number("r_d", "Rd", 74, 1, "The change of d_w by deflation, as a multiple of its SD at rest."),
-    _number("r_d_control", "At rest", 92, 1, "The same over the second half of the control."),
-    _number("sigma_control_ms", "σ, ms", 86, 2, "The SD of d_w at rest."),
-    _number("time_to_r2_s", "Rd > 2, s", 104, 0, "Seconds from inflation until Rd first passes 2."),
-    _number("occlusion_s", "Length, s", 106, 0, "From inflation to deflation."),
-    _text("remarks", "Remarks", 130, flex=4, tooltipField="remarks"),
+    _text("status", "Status", 82),
+    _text("artery", "Artery", 80),
+    _text("segment", "Segment", 98),
+    _text("sex", "Sex", 66),
+    _number("age", "Age", 66, 0, "In years."),
+    _text("prior_mi", "Prior MI", 88, headerTooltip="An earlier myocardial infarction."),
+    _number("r_d", "Rd", 62, 1, "The change of d_w by deflation, as a multiple of its SD at rest."),
+    _number("r_d_control", "At rest", 84, 1, "The same over the second half of the control."),
+    _number("sigma_control_ms", "σ, ms", 76, 2, "The SD of d_w at rest."),
+    _number("time_to_r2_s", "Rd > 2, s", 94, 0, "Seconds from inflation until Rd first passes 2."),
+    _number("occlusion_s", "Length, s", 98, 0, "From inflation to deflation."),
+    _text("remarks", "Remarks", 130, flex=6, tooltipField="remarks"),
 )
 
 

@@ -35,6 +35,7 @@ class Id(StrEnum):
     DONE = "cohort-done"
     SLOPE = "cohort-slope"
     LEAD = "cohort-lead"
+    ARTERY = "cohort-artery"
 
 
 def layout(
@@ -67,7 +68,8 @@ def _should_run(standing: "Standing", job: Job | None) -> bool:
 
 def _unfinished(waiting: int, size: int) -> Component:
     return ui.notice(
-        f"{waiting} of {size} patients are not analyzed yet and are left out below. Run the cohort again to go on.",
+        f"{waiting} of {size} patients are not analyzed yet and are left out below. "
+        "Run the cohort again to go on.",
         "warning",
     )
 
@@ -85,11 +87,12 @@ def register(app: Dash, workspace: Workspace) -> None:
     @app.callback(
         Input(Id.SLOPE, "value"),
         Input(Id.LEAD, "value"),
+        Input(Id.ARTERY, "value"),
         State(bar.Id.COHORT, "data"),
         prevent_initial_call=True,
     )
-    def choose_slope(slope: str, lead: str, cohort_id: str) -> None:
-        navigate(href("/cohort", cohort=cohort_id, view="slopes", slope=slope, lead=lead))
+    def choose_slope(slope: str, lead: str, artery: str, cohort_id: str) -> None:
+        navigate(href("/cohort", cohort=cohort_id, view="slopes", slope=slope, lead=lead, artery=artery))
 
     for name in POINT_PLOTS:
         clicked = Input(f"cohort-{name}", "clickData")
