@@ -9,6 +9,7 @@ from collections.abc import Sequence
 from typing import NoReturn
 
 from core.errors import InputError
+from core.io.values import printable
 from ecg_dashboard import __version__
 
 PROGRAM = "ecg-dashboard"
@@ -68,7 +69,7 @@ def _run(words: list[str]) -> int:
 
 
 def _fail(message: str, status: int) -> int:
-    print(f"{PROGRAM}: {message}", file=sys.stderr)
+    print(*map(printable, f"{PROGRAM}: {message}".split("\n")), sep="\n", file=sys.stderr)
     return status
 
 

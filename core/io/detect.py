@@ -28,6 +28,7 @@ _NOT_SIGNALS = {
         "an archive, but not a zip. Unpack it first."
     ),
     rb"\x80[\x02-\x05][\x95c}\](]": "a Python pickle, which is never loaded. Save it as .npy or CSV.",
+    rb'(\xef\xbb\xbf)?\s*(\{\s*"|\[\s*([\[{]|-?[0-9.]+\s*,))': "JSON, which is not read. Save it as CSV.",
     rb"version https://git-lfs": "a Git LFS pointer, not the data. Fetch it with `git lfs pull`.",
 }
 _BY_SUFFIX = {".acq": "biopac", ".mat": "matlab", ".edf": "edf", ".bdf": "edf", ".dcm": "dicom"}

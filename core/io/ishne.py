@@ -7,14 +7,23 @@ from pathlib import Path
 import numpy as np
 
 from core.errors import InputError
-from core.io.source import PIECE_VALUES, Channel, Piece, Source, Task, cut_off, damaged, left_unread
+from core.io.source import (
+    PIECE_VALUES,
+    Channel,
+    Piece,
+    Source,
+    Task,
+    cut_off,
+    damaged,
+    left_unread,
+    with_marked_gaps,
+)
 from core.recording import Sex
 from core.signal.leads import FRANK, TWELVE
 
 _HEADER = struct.Struct("<14x i 4x i 102x h 2x 3h 3h 12x h 12h 24x 12h 42x h 248x")
 _LEAD_NAMES = dict(enumerate((*FRANK, *TWELVE, "ES", "AS", "AI"), start=2))
 _SEXES: dict[int, Sex] = {1: "male", 2: "female"}
-_LEAD_FAULT = -32768
 _MOST_LEADS = 12
 
 
@@ -70,5 +79,4 @@ def _pieces(path: Path, offset: int, n_samples: int, n_leads: int, wanted: Seque
         for first in range(0, n_samples, step):
             block = np.frombuffer(file.read(min(step, n_samples - first) * 2 * n_leads), "<i2")
             for channel in wanted:
-                values = block[channel::n_leads]
-                yield Piece(channel, first, np.where(values == _LEAD_FAULT, np.nan, values))
+                yield Piece(channel, first, with_marked_gaps(block[channel::n_leads]))

@@ -12,13 +12,23 @@ _USUAL_SWING_MV = (0.05, 20.0)
 _USUAL_RATE_BPM = (35.0, 170.0)
 _USUAL_FS_HZ = (125.0, 2000.0)
 _FEWEST_BEATS = 4
+_FEWEST_LEVELS = 10
 _MOST_EXCERPTS = 3
+_LOOKING_HZ = 250  # enough to see a QRS
 
 
 def heart_rate_bpm(signal: FloatArray, fs_hz: float) -> float | None:
     """The rate of sharp spikes with quiet between them, or None if the signal has none."""
-    lag = max(round(0.012 * fs_hz), 1)
     values = signal[np.isfinite(signal)].astype(np.float64)
+    if len(np.unique(values)) < _FEWEST_LEVELS:
+        return None  # a trigger, or a column that flags the beats
+    if 2 * _LOOKING_HZ <= fs_hz < _LOOKING_HZ * len(values):
+        factor = int(fs_hz // _LOOKING_HZ)
+        values, fs_hz = (
+            np.add.reduceat(values, np.arange(0, len(values) + 1, factor)[:-1])[:-1],
+            fs_hz / factor,
+        )
+    lag = max(round(0.012 * fs_hz), 1)
     if len(values) < 20 * lag:
         return None
     smooth = np.convolve(values, np.ones(lag) / lag, "valid")
@@ -62,7 +72,7 @@ def doubts(signals_mv: FloatArray, fs_hz: float, unnamed: Mapping[int, str]) -> 
 def _size_doubt(excerpts: list[FloatArray], fs_hz: float) -> str | None:
     # Swings within two seconds leave out slow drift and single artefacts.
     swings = [
-        np.median([np.ptp(part) for part in np.array_split(excerpt, max(int(len(excerpt) / fs_hz / 2), 1))])
+        _usual_swing(excerpt, min(int(2 * fs_hz), len(excerpt)))
         for excerpt in excerpts
         if len(excerpt) > max(fs_hz, 1) and fs_hz >= 1
     ]
@@ -72,6 +82,11 @@ def _size_doubt(excerpts: list[FloatArray], fs_hz: float) -> str | None:
     if not moving or _USUAL_SWING_MV[0] <= (swing_mv := np.median(moving)) <= _USUAL_SWING_MV[1]:
         return None
     return f"The signal swings by {swing_mv:.3g} mV, where an ECG has about 1 mV. Check the unit."
+
+
+def _usual_swing(excerpt: FloatArray, length: int) -> float:
+    parts = excerpt[: len(excerpt) // length * length].reshape(-1, length)
+    return float(np.median(np.ptp(parts, axis=1)))
 
 
 def _rate_doubt(rates: list[float], fs_hz: float, seen_s: float) -> str | None:

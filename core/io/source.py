@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import numpy as np
 from numpy.typing import NDArray
 
 from core.errors import InputError
@@ -101,6 +102,11 @@ def cut_off(name: str, held_s: float, promised_s: float) -> str:
 
 def left_unread(name: str, spare_s: float) -> str:
     return f"{name} holds {spare_s:g} s more than its header says, left unread."
+
+
+def with_marked_gaps(values: NDArray[Any]) -> NDArray[Any]:
+    """16-bit recorders, and exports of their raw values, write the lowest number for a missing sample."""
+    return np.where(values == -(2**15), np.nan, values)
 
 
 def matrix_pieces(matrix: Any, samples_axis: int) -> Callable[[Sequence[int]], Iterator[Piece]]:

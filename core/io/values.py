@@ -33,9 +33,14 @@ def tidy(text: object) -> str:
     return " ".join(plain.split())
 
 
+def printable(text: str) -> str:
+    """A file's own text, such as a label, must not steer the terminal."""
+    return "".join(letter if letter.isprintable() else " " for letter in text)
+
+
 def quoted(text: object) -> str:
     """A user's value, short and printable enough for a message."""
-    shown = "".join(letter if letter.isprintable() else " " for letter in str(text).strip())
+    shown = printable(str(text).strip())
     return f'"{shown[:40]}…"' if len(shown) > 40 else f'"{shown}"'
 
 

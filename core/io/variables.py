@@ -13,7 +13,7 @@ from core.arrays import FloatArray, IntArray
 from core.errors import InputError
 from core.io.labels import parse_label
 from core.io.request import choose_part
-from core.io.source import PIECE_VALUES, Channel, Piece, Source, Task, matrix_pieces
+from core.io.source import PIECE_VALUES, Channel, Piece, Source, Task, matrix_pieces, with_marked_gaps
 from core.io.table.timing import (
     UNEVEN_TIMES,
     fit_grid,
@@ -38,7 +38,6 @@ _UNITS = r"((sig(nal)?|chan(nel)?|physical))?units?"
 _GAIN = r"(adc)?gains?|scale(factor)?|resolution|sensitivity"
 _TIME = rf"(t|tm|times?|timestamps?)({'|'.join(SECONDS_IN)})?"
 _LIKELY_SIGNAL = r".*e[ck]g.*|val|data|p?sig(nals?)?(mv|uv)?"
-_MISSING_INT16 = -32768
 
 
 @dataclass(frozen=True)
@@ -265,7 +264,7 @@ def _pieces(signal: _Candidate, is_physionet: bool, wanted: Sequence[int]) -> It
         pieces = (piece for channel in wanted for piece in _vector_pieces(signal.arrays[channel], channel))
     for piece in pieces:
         if is_physionet:
-            piece = piece._replace(values=np.where(piece.values == _MISSING_INT16, np.nan, piece.values))
+            piece = piece._replace(values=with_marked_gaps(piece.values))
         yield piece
 
 

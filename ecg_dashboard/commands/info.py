@@ -4,6 +4,7 @@ import argparse
 from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING
 
+from core.io.values import printable
 from ecg_dashboard.commands.options import add_reading_flags, read_with_flags
 
 if TYPE_CHECKING:
@@ -23,8 +24,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> None:
     reading = read_with_flags(args.file, args)
     for line in (*_aligned(_facts(reading)), "", *_aligned(_channels(reading)), *_remarks(reading)):
-        # Labels and events are the file's own text, which must not steer the terminal.
-        print("".join(letter if letter.isprintable() else " " for letter in line))
+        print(printable(line))
 
 
 def _facts(reading: "Reading") -> list[tuple[str, str]]:

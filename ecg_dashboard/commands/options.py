@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, TypeVar
 
 from core.errors import InputError
-from core.io.values import parse_names, parse_number, parse_rate, parse_seconds, parse_span
+from core.io.values import parse_names, parse_number, parse_rate, parse_seconds, parse_span, printable
 
 if TYPE_CHECKING:
     from core.io.reading import Reading
@@ -58,7 +58,7 @@ def read_with_flags(path: str | Path, args: argparse.Namespace, *, warn: bool = 
     with progress_bar() as progress:
         reading = read_file(path, answers, progress=lambda done: progress(f"Reading {Path(path).name}", done))
     for warning in reading.warnings if warn else ():
-        print(f"Warning: {Path(path).name}: {warning}", file=sys.stderr)
+        print(printable(f"Warning: {Path(path).name}: {warning}"), file=sys.stderr)
     return reading
 
 

@@ -74,6 +74,7 @@ BAD = {
     "chart.adicht": (holding(bytes(range(256))), "LabChart's own format", "LabChart text"),
     "a.csv.gz": (holding(gzip.compress(b"1,2\n")), "not a zip", "Unpack"),
     "pointer.edf": (holding(b"version https://git-lfs.github.com/spec/v1\n"), "Git LFS", "Fetch"),
+    "list.json": (holding(b'{"fs": 500, "ecg": [0.1, 0.2]}'), "is JSON", "Save"),
     "muse.xml": (holding(b"<RestingECG></RestingECG>"), "no HL7 aECG", "Export"),
     "text.mat": (lambda path, *signal: savemat(path, {"note": "rest"}), "no ECG channel", "Save"),
     "linked.h5": (hdf5_link, "links to data elsewhere", "Save"),

@@ -64,6 +64,12 @@ def test_other_channels_are_set_aside_by_name_unit_and_look(with_pressure, three
         assert f"{use.lead} was set aside: {use.set_aside}." in reading.recording.notes
 
 
+def test_a_column_that_flags_the_beats_is_no_lead(three, tmp_path):
+    columns = {"II": three[0][0], "R_Peaks": np.arange(5000) % 730 == 0}
+    pd.DataFrame(columns).astype(float).to_csv(tmp_path / "a.csv", index=False)
+    assert_same(read(tmp_path / "a.csv", fs_hz=1000, units="mV"), three[0][:1], ["II"])
+
+
 def test_the_user_overrules_what_is_set_aside(with_pressure):
     assert read(with_pressure, fs_hz=1000, units="mV", channels=["ao", 1]).recording.leads == ("II", "Ao")
     assert asked(with_pressure, fs_hz=1000, channels="P2") == ["units"]

@@ -224,7 +224,7 @@ def test_a_first_sample_of_0_is_not_a_header(three, tmp_path):
     assert_same(read(save(tmp_path, text), fs_hz=1000), lead_mv, ["II"])
 
 
-@pytest.mark.parametrize("word", ["", "NaN", "NA", "#N/A", "-", "null", "inf"])
+@pytest.mark.parametrize("word", ["", "NaN", "NA", "#N/A", "-", "null", "inf", "-32768"])
 def test_words_for_a_missing_sample(word, three, tmp_path):
     expected_mv = three[0].copy()
     expected_mv[0, [0, 2500, 4999]] = np.nan
@@ -324,6 +324,10 @@ DOUBTFUL = {
     "accountants' negatives": (
         lambda x: table(x, cell=lambda value: f"({-value})" if value < 0 else f"{value}"),
         'cells like "(0.229)" in column 2',
+    ),
+    "a time for each channel": (
+        lambda x: table(x[:1], [("Time", "I", "Time", "II")], lambda k: [f"{k / 100}", "0.1", *seconds(k)]),
+        "several columns of times",
     ),
     "two recordings": (lambda x: table(x) + table(x, ()), "goes backward at line 5002"),
     "a cell too many": (lambda x: table(x).replace("\n4.000,", "\n4.000,1,"), "Line 4002 of a.csv has more"),

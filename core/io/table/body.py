@@ -1,6 +1,7 @@
 """The rows of numbers, parsed in batches into a temporary file so that memory stays small."""
 
 import io
+import itertools
 import re
 from collections.abc import Callable, Iterator, Sequence
 from typing import IO, TextIO
@@ -114,9 +115,8 @@ class Body:
         if self._dialect.decimal is None:
             self._dialect = self._layout.dialect.with_marks_of(lines, self._layout.numeric)
         dialect, width = self._dialect, self._layout.width
-        lines = [
-            "\n" if line.isspace() or (line[:1] == "#" and _COMMENT.match(line)) else line for line in lines
-        ]
+        if any(map(str.isspace, lines)) or "#" in "".join(lines):
+            lines = ["\n" if line.isspace() or _COMMENT.match(line) else line for line in lines]
         if width == 1:
             lines = ["nan\n" if line == '""\n' else line for line in lines]  # how pandas writes a gap
         if dialect.delimiter == SPACES:
@@ -124,7 +124,7 @@ class Body:
             # With a cell missing, nothing tells which column each of the others belongs to.
             self._refuse_any((counts > 0) & (counts <= max(self._columns.signals)), "has too few cells")
         else:
-            counts = np.array([line.count(dialect.delimiter) + 1 for line in lines])
+            counts = np.fromiter(map(str.count, lines, itertools.repeat(dialect.delimiter)), int) + 1
         self._refuse_any(counts > 2 * width + _MOST_EXTRA_CELLS, "has too many cells")
         text = "".join(lines)
         if '"' in text:
@@ -136,7 +136,7 @@ class Body:
         n_columns = max(width, int(counts.max()))
         separator = " " if dialect.delimiter == SPACES else dialect.delimiter
         return pd.read_csv(
-            io.StringIO(separator.join(map(str, range(n_columns))) + "\n" + text),
+            io.BytesIO((separator.join(map(str, range(n_columns))) + "\n" + text).encode()),
             sep=r"\s+" if dialect.delimiter == SPACES else dialect.delimiter,
             header=0,
             names=range(n_columns),

@@ -59,6 +59,9 @@ def find_columns(name: str, layout: Layout, export: Export | None) -> Columns:
     signals = [column for column, role in roles.items() if role == "signal" and column != lead_key]
     times = [column for column, role in roles.items() if role == "time"]
     clocks = [column for column, role in roles.items() if role == "clock"]
+    _refuse_several_time_axes(
+        name, layout, [c for c in times if "" != _words(labels[c]) == _words(labels[times[0]])]
+    )
     # Beside a clock, a column of elapsed time is the finer one.
     time = next(iter(times + clocks), None)
     title_unit = _title_value(layout.titles, "units?") or ""
@@ -123,6 +126,14 @@ def _refuse_dressed_numbers(name: str, layout: Layout, labels: Sequence[str]) ->
                     f"{name} has cells like {quoted(dressed[0])} in column {column + 1}. "
                     "Write plain numbers, such as -0.12, with the unit in the header."
                 )
+
+
+def _refuse_several_time_axes(name: str, layout: Layout, columns: Sequence[int]) -> None:
+    """Some programs give each channel its own column of times."""
+    if any(len({row[c] for c in columns if c < len(row) and row[c]}) > 1 for row in layout.rows):
+        raise InputError(
+            f"{name} has several columns of times that differ. Export the ECG leads at one rate, alone."
+        )
 
 
 def _is_lead_key(layout: Layout, column: int, label: str) -> bool:

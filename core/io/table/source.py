@@ -12,7 +12,7 @@ from core.arrays import FloatArray, IntArray
 from core.errors import InputError
 from core.io.encoding import open_text
 from core.io.request import choose_part
-from core.io.source import PIECE_VALUES, Channel, Piece, Source, Task, event_from_text
+from core.io.source import PIECE_VALUES, Channel, Piece, Source, Task, event_from_text, with_marked_gaps
 from core.io.table.body import Body
 from core.io.table.cells import Dialect
 from core.io.table.columns import Columns, find_columns
@@ -226,4 +226,4 @@ def _pieces(body: Body, columns: Columns, samples: IntArray | None, wanted: Sequ
             [(first, block)] if samples is None else spread(block, samples[first : first + len(block)])
         )
         for start, values in stretches:
-            yield from (Piece(channel, start, values[:, channel]) for channel in wanted)
+            yield from (Piece(channel, start, with_marked_gaps(values[:, channel])) for channel in wanted)
