@@ -12,7 +12,7 @@ from core.errors import InputError
 from core.recording import Event, Recording
 from core.signal.leads import INDEPENDENT, TWELVE, derived_limb_leads
 from core.simulation.cells import Cells, RepolarizationChange
-from core.simulation.occlusion import ischemic, standard_artery, territory, time_course
+from core.simulation.occlusion import ischemia, ischemic, standard_artery, time_course
 from core.simulation.patient import Patient, draw_patient
 from core.simulation.synthesis import Intervention, synthesize
 
@@ -65,7 +65,7 @@ def simulate_case(
     check_range("The time before inflation", before_s, 0, LONGEST_PART_S, " s")
     check_range("The occlusion", occlusion_s, 5, LONGEST_PART_S, " s")
     check_range("The time after deflation", after_s, 0, LONGEST_PART_S, " s")
-    degree = severity * territory(artery, segment)
+    degree = ischemia(artery, severity, segment)
     patient = patient or draw_patient(check_seed(seed))
     control = simulate_rest(patient, seed, duration_s=control_s, noise=noise, fs_hz=fs_hz, leads=leads)
 

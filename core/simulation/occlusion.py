@@ -16,6 +16,8 @@ _TERRITORIES = {
     "RCA": ((-14.0, -32.0, 24.0), 38.0),
     "LCX": ((27.0, -16.0, 3.0), 42.0),
 }
+# Walls far from the chest need deeper ischemia to give the ST change of a typical real occlusion.
+_DEPTHS = {"LAD": 1.0, "RCA": 1.35, "LCX": 1.55}
 _SEGMENT_SIZES = {"proximal": 1.12, "mid": 1.0, "distal": 0.82}
 ARTERIES = tuple(_TERRITORIES)
 SEGMENTS = tuple(_SEGMENT_SIZES)
@@ -24,7 +26,7 @@ _BORDER_MM = 5.0
 # The inner surface still draws oxygen from the cavity, and the outer cells are the more sensitive.
 _INNER_SHARE = 0.35
 
-# At the centre of the territory, for a severity of 1.
+# At the centre of the territory, for a degree of 1.
 _SHORTENING_MS = 18.0
 _PEAK_LOSS_MV = 3.0
 _RESTING_RISE_MV = 6.0
@@ -49,6 +51,11 @@ def territory(artery: str, segment: str = "mid") -> FloatArray:
     centre_mm, radius_mm = _TERRITORIES[standard_artery(artery)]
     depth_mm = radius_mm * _SEGMENT_SIZES[segment] - np.linalg.norm(heart.node_mm - centre_mm, axis=1)
     return expit(depth_mm / _BORDER_MM) * np.where(heart.outer, 1.0, _INNER_SHARE)
+
+
+def ischemia(artery: str, severity: float, segment: str = "mid") -> FloatArray:
+    """Each node's degree of ischemia once an occlusion has had its full effect."""
+    return severity * _DEPTHS[standard_artery(artery)] * territory(artery, segment)
 
 
 def ischemic(cells: Cells, degree: FloatArray) -> Cells:

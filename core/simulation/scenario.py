@@ -17,7 +17,7 @@ from core.simulation.case import (
     simulate_case,
 )
 from core.simulation.cells import RepolarizationChange
-from core.simulation.occlusion import ischemic, standard_artery, territory
+from core.simulation.occlusion import ischemia, ischemic, standard_artery
 from core.simulation.patient import Patient
 from core.simulation.torso import atrial_wave
 
@@ -51,7 +51,7 @@ class Scenario:
         return RepolarizationChange(self.mean_ms, self.spread_pct, self.outer_ms)
 
     def beat(self) -> ModelBeat:
-        cells = ischemic(self.change.apply(_STANDARD_PATIENT.cells()), self.severity * territory(self.artery))
+        cells = ischemic(self.change.apply(_STANDARD_PATIENT.cells()), ischemia(self.artery, self.severity))
         # Always the same draw, so that only what was changed moves.
         return model_beat(cells, self.noise * muscle_noise(np.random.default_rng(0), len(TIME_MS), FS_HZ))
 

@@ -55,9 +55,8 @@ def _write_case(args: argparse.Namespace, times: dict[str, float]) -> None:
         case = simulate_case(seed=args.seed, **_given(args, *_CASE_FLAGS, *times))
         progress("Writing", 0.5)
         records.write_case(args.out, case)
-    print(
-        f"Simulated {case.description}: inflation at {case.inflation_s:g} s, deflation at {case.deflation_s:g} s."
-    )
+    balloon = f"inflation at {case.inflation_s:g} s, deflation at {case.deflation_s:g} s"
+    print(f"Simulated {case.description}: {balloon}.")
     print(f"Wrote {args.out / 'study.hea'} and {args.out / 'control.hea'}.")
 
 
