@@ -4,8 +4,7 @@ import numpy as np
 import pandas as pd
 
 from core.markers.dominant_t import LeadSet, MarkedBeats
-from core.pipeline.inputs import checked_recordings
-from core.recording import Recording
+from core.recording import Recording, check_measurable
 from core.settings import Settings
 
 
@@ -15,7 +14,7 @@ def dominant_t(recording: Recording, lead_set: int = 8, *, settings: Settings | 
     Lead sets: 3 (X, Y, Z), 6 (V1 to V6), 8 (those, I and II), 12, 15. `derived_xyz` is true where X, Y and Z
     were not recorded and come from the inverse Dower transform. `reason` says why an end is missing.
     """
-    checked_recordings(recording, None, (), [])
+    check_measurable(recording)
     derived_xyz = LeadSet.of(recording.leads, lead_set).derived_xyz
     marked = MarkedBeats.of(recording, settings)
     end_s, reason = marked.ends(lead_set)

@@ -16,8 +16,7 @@ from core.markers import classic, tpe, whole_t
 from core.markers.lead import POINTS, even_ms
 from core.markers.selection import select_beats
 from core.markers.windows import windows_at
-from core.pipeline.inputs import checked_recordings
-from core.recording import Recording
+from core.recording import Recording, check_measurable
 from core.results import Analysis, Overlays
 from core.settings import Settings
 from core.signal.leads import PC1, standard_lead_name
@@ -62,7 +61,7 @@ def compare_periods(
 
     Pass the recording's `analysis` to use its marks and corrections; otherwise it is analyzed at rest.
     """
-    checked_recordings(recording, None, (), [])
+    check_measurable(recording)
     _check(periods, recording.duration_s)
     if analysis is None:
         analysis = analyze(replace(recording, events=()), settings=settings)

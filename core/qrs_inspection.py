@@ -1,4 +1,4 @@
-"""The beats and loops behind an analysis's QRS slopes, for looking at them. Only the beats asked for are read."""
+"""The beats and loops behind an analysis's QRS slopes. Only the beats asked for are read."""
 
 import math
 from dataclasses import dataclass
@@ -83,7 +83,7 @@ def rest_span(analysis: Analysis) -> Span:
 
 
 def cursor_span(analysis: Analysis, time_s: float) -> Span:
-    """The 30 s that hold a time, counted from inflation and then from deflation, so that none straddles either."""
+    """The 30 s that hold a time, counted from inflation and then from deflation, to straddle neither."""
     duration_s = analysis.duration_s["study"]
     inflation_s, deflation_s = analysis.inflation_s or 0.0, analysis.deflation_s or duration_s
     time_s = min(max(time_s, 1e-6), duration_s)

@@ -99,7 +99,7 @@ class MarkedBeats:
 
     @classmethod
     def of(cls, recording: Recording, settings: Settings | None = None) -> "MarkedBeats":
-        settings = settings or Settings()
+        settings = Settings.given(settings)
         prepared = prepare(recording, settings)
         beats = find_beats(recording, prepared, settings)
         return cls(prepared, beats, find_qrs_limits(prepared, beats, settings), settings)
@@ -185,7 +185,7 @@ class MarkedBeats:
         return self.prepared.ecg_mv[row].take(np.rint(middle_s * WORK_RATE_HZ).astype(int), mode="clip")
 
     def _latest_s(self) -> FloatArray:
-        """For each beat, a time past its T wave and short of the next QRS and, where there is room, its P wave."""
+        """Past each beat's T wave, but short of the next QRS and, where there is room, of its P wave."""
         time_s = self.beats.time_s
         rr_s = np.diff(time_s, append=np.inf)
         usual_s = running_median(np.gradient(time_s), 9) if len(time_s) > 1 else np.ones(len(time_s))

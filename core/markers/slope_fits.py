@@ -71,7 +71,7 @@ def _fit(mv: FloatArray, first: IntArray, last: IntArray, taps: FloatArray, smal
 
 @kernel
 def _greatest_fall(x: FloatArray, on: int, end: int, least: float) -> tuple[int, int]:
-    """R and S: the peak above the baseline that is followed by the greatest fall, so never a raised J point."""
+    """R and S: the peak above the baseline with the greatest fall after it, so never a raised J point."""
     r, s, fall, top = -1, -1, least, on
     for k in range(on, end + 1):
         top = k if x[k] > x[top] else top

@@ -55,7 +55,7 @@ def qrs_segments(
     faults: IntArray,
     settings: Settings,
 ) -> QrsSegments:
-    """Some stored leads around the onsets of consecutive normal beats, whose isoelectric levels give the baseline."""
+    """Some stored leads around consecutive normal beats, whose isoelectric levels give the baseline."""
     fs_hz = recording.fs_hz
     offsets = np.arange(round(_SPAN_S[0] * fs_hz), round(_SPAN_S[1] * fs_hz))
     first = np.rint(on_s * fs_hz).astype(int) + offsets[0]
@@ -101,7 +101,7 @@ def _mean_over(mv: FloatArray, first: FloatArray, length: float) -> FloatArray:
 
 
 def _subtract_hum(mv: FloatArray, fs_hz: float, first_offset: int) -> None:
-    """Where 50 or 60 Hz is most of what is not smooth on either side of a QRS, take it from the whole segment."""
+    """Where 50 or 60 Hz is most of what is not smooth beside a QRS, take it from the whole segment."""
     if fs_hz < 4 * max(_MAINS_HZ):
         return
     sides, basis, hum = _hum_model(fs_hz, first_offset, mv.shape[2])
@@ -115,7 +115,7 @@ def _subtract_hum(mv: FloatArray, fs_hz: float, first_offset: int) -> None:
 
 @lru_cache(maxsize=8)
 def _hum_model(fs_hz: float, first_offset: int, count: int) -> tuple[list[slice], FloatArray, FloatArray]:
-    """The two sides, an orthonormal basis over them (quartics, then hum), and the hum of each of its last columns."""
+    """The two sides, an orthonormal basis over them (quartics, then hum), and its last columns' hum."""
     time_s = (first_offset + np.arange(count)) / fs_hz
     before, after = np.searchsorted(time_s, _HUM_FREE_OF_S)
     sides = [slice(0, before), slice(after, count)]
