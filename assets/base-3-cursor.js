@@ -107,16 +107,19 @@ ecg.cursor = (() => {
     ecg.setText(controls.querySelector(".cursor-time"), describeTime());
   }
 
-  function play(shouldPlay = playing === null) {
+  /** Plays to the end of the recording, or to the time `until`. */
+  function play(shouldPlay = playing === null, until = Infinity) {
     clearInterval(playing);
     playing = null;
     controls.classList.toggle("playing", shouldPlay);
     if (!shouldPlay) return;
     const steps = cursor.info.steps_s;
     if (cursor.time >= steps.at(-1)) set({ time: steps[0] });
+    const last = nearest(steps, until);
+    const stride = Math.max(Math.ceil((last - nearest(steps, cursor.time)) / LONGEST_PLAY_STEPS), 1);
     playing = setInterval(() => {
-      if (isShown()) step(Math.ceil(steps.length / LONGEST_PLAY_STEPS));
-      if (!isShown() || cursor.time >= steps.at(-1)) play(false);
+      if (isShown()) step(stride);
+      if (!isShown() || cursor.time >= steps[last]) play(false);
     }, PLAY_STEP_MS);
   }
 
@@ -160,6 +163,7 @@ ecg.cursor = (() => {
     new MutationObserver(() => readState(holder)).observe(holder, { attributeFilter: ["data-case-state"] });
   });
   ecg.actions.play = () => play();
+  ecg.actions.goTo = ({ dataset }) => set({ lead: dataset.lead, time: snap(Number(dataset.time)) });
 
   const bind = (keys, label, run) => ecg.keys.add({ keys, label, within: ".cursor-controls", run });
   const direction = (key) => (/Left|Up/.test(key) ? -1 : 1);

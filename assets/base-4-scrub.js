@@ -32,10 +32,20 @@ ecg.scrub = (() => {
     return { x: x.length < y.length ? spread() : x, y, text: frames.texts?.[frame] };
   }
 
+  function rowAtCursor(rows, plot) {
+    if (!decodedFrames.has(rows)) decodedFrames.set(rows, [rows.x, rows.levels].map((text) => unpack(text, Float32Array)));
+    const [x, levels] = decodedFrames.get(rows);
+    const values = ecg.signals.rowAt(rows.url, cursor.snap(cursor.time), x.length, plot.redrawScrub);
+    return { x, y: levels.map((level, i) => level + values[i]) };
+  }
+
+  const moves = ({ meta }) => Boolean(meta?.frames || meta?.signal || meta?.rows);
+
   /** The points of a trace that moves with the cursor; null for any other trace. */
   function pointsOf(trace, plot) {
     if (trace.meta?.frames) return frameAtCursor(trace.meta.frames);
-    if (trace.meta?.signal) return ecg.signalAround(trace.meta.signal, cursor.time, plot.redrawScrub);
+    if (trace.meta?.signal) return ecg.signals.around(trace.meta.signal, cursor.time, plot.redrawScrub);
+    if (trace.meta?.rows) return rowAtCursor(trace.meta.rows, plot);
     return null;
   }
 
@@ -106,7 +116,7 @@ ecg.scrub = (() => {
   /** Rebuilds the layer, after plotly has drawn a new figure, size or range. */
   function rebuild(plot) {
     plot.querySelector(".scrub-layer")?.remove();
-    const moving = plot.data.filter(({ meta, visible }) => (meta?.frames || meta?.signal) && (visible ?? true) === true);
+    const moving = plot.data.filter((trace) => moves(trace) && (trace.visible ?? true) === true);
     const timeAxis = plot.layout.meta?.cursor;
     plot.classList.toggle("scrubbable", Boolean(timeAxis));
     plot.scrubParts = [];
@@ -199,11 +209,16 @@ ecg.scrub = (() => {
   });
 
   ecg.watch(".cursor-controls", () => (zoomSpanS = zoomRange = null));
+  ecg.watch("[data-opening-span]", ({ dataset }) => {
+    const [start, end] = JSON.parse(dataset.openingSpan);
+    if (start <= cursor.time && cursor.time <= end) [zoomSpanS, zoomRange] = [end - start, [start, end]];
+  });
   document.addEventListener("ecg:cursor", () => {
     if (zoomRange && (cursor.time < zoomRange[0] || cursor.time > zoomRange[1])) zoomTo(zoomSpanS);
   });
   ecg.actions["zoom-in"] = () => zoomBy(1 / ZOOM_FACTOR);
   ecg.actions["zoom-out"] = () => zoomBy(ZOOM_FACTOR);
+  ecg.actions["zoom-whole"] = () => zoomBy(Infinity);
   ecg.keys.add({
     keys: ["+", "-", "0"],
     label: "Zoom the time axis in, out or to the whole recording",

@@ -1,5 +1,5 @@
 // The ECG around the cursor, fetched in pieces that are kept, so that scrubbing seldom waits for the server.
-ecg.signalAround = (() => {
+ecg.signals = (() => {
   const PIECE_S = 300;
   const MOST_PIECES = 30;
   const RETRY_MS = 5000;
@@ -10,9 +10,7 @@ ecg.signalAround = (() => {
   async function fetchPiece(address) {
     isFetching = true;
     try {
-      // Times from the start of the piece, then as many values in mV.
-      const numbers = new Float32Array(await (await ecg.request(address)).arrayBuffer());
-      pieces.set(address, { times: numbers.subarray(0, numbers.length / 2), mv: numbers.subarray(numbers.length / 2) });
+      pieces.set(address, new Float32Array(await (await ecg.request(address)).arrayBuffer()));
       if (pieces.size > MOST_PIECES) pieces.delete(pieces.keys().next().value);
     } catch (error) {
       ecg.notify(error.message, { error: true });
@@ -24,25 +22,44 @@ ecg.signalAround = (() => {
     for (const redraw of redraws) redraw();
   }
 
-  /** Points against seconds from `time`. If some are still to come, `redraw` is called when they have. */
-  return ({ url, span_s }, time, redraw) => {
+  const pieceStart = (time) => Math.floor(time / PIECE_S) * PIECE_S;
+
+  /** The numbers of one piece. If they are still to come, `redraw` is called when they have. */
+  function pieceAt(url, start, redraw) {
+    const address = `${url}&start_s=${start}&end_s=${start + PIECE_S}`;
+    if (pieces.has(address)) return pieces.get(address);
+    // One request at a time: a fast drag then skips the pieces that it only passes over.
+    waiting.add(redraw);
+    if (!isFetching) fetchPiece(address);
+    return [];
+  }
+
+  /** Points against seconds from `time`. A piece holds times from its start, then as many values in mV. */
+  function around({ url, span_s }, time, redraw) {
     const [from, to] = [Math.max(time - span_s / 2, 0), Math.min(time + span_s / 2, ecg.cursor.info.duration_s)];
     const [x, y] = [[], []];
-    for (let start = Math.floor(from / PIECE_S) * PIECE_S; start < to; start += PIECE_S) {
-      const address = `${url}&start_s=${start}&end_s=${start + PIECE_S}`;
-      const piece = pieces.get(address);
-      if (!piece) {
-        // One request at a time: a fast drag then skips the pieces that it only passes over.
-        waiting.add(redraw);
-        if (!isFetching) fetchPiece(address);
-        continue;
-      }
-      const last = Math.min(ecg.cursor.nearest(piece.times, to - start), piece.times.length - 1);
-      for (let i = ecg.cursor.nearest(piece.times, from - start); i <= last; i++) {
-        x.push(start + piece.times[i] - time);
-        y.push(piece.mv[i]);
+    for (let start = pieceStart(from); start < to; start += PIECE_S) {
+      const piece = pieceAt(url, start, redraw);
+      if (!piece.length) continue;
+      const times = piece.subarray(0, piece.length / 2);
+      const last = ecg.cursor.nearest(times, to - start);
+      for (let i = ecg.cursor.nearest(times, from - start); i <= last; i++) {
+        x.push(start + times[i] - time);
+        y.push(piece[times.length + i]);
       }
     }
     return { x, y };
-  };
+  }
+
+  /** The `length` values of the window at `centre`. A piece holds rows of a time from its start and values. */
+  function rowAt(url, centre, length, redraw) {
+    const start = pieceStart(centre);
+    const piece = pieceAt(url, start, redraw);
+    for (let first = 0; first < piece.length; first += length + 1) {
+      if (Math.abs(start + piece[first] - centre) < 0.002) return piece.subarray(first + 1, first + 1 + length);
+    }
+    return [];
+  }
+
+  return { around, rowAt };
 })();

@@ -7,9 +7,9 @@
   function caption(plot) {
     const card = plot.closest(".figure-card");
     const time = document.querySelector(".cursor-time")?.textContent;
-    const moves = plot.data.some(({ meta }) => meta?.frames?.y.points > 1 || meta?.signal);
+    const moves = plot.data.some(({ meta }) => meta?.frames?.y.points > 1 || meta?.signal || meta?.rows);
     const isSimulated = document.querySelector(".page .badge.simulated") !== null;
-    const showsOneLead = time && !plot.layout.meta?.cursor?.leads;
+    const showsOneLead = time && !plot.layout.meta?.cursor?.leads && !plot.layout.meta?.all_leads;
     const parts = [card.querySelector("h2").innerText, showsOneLead && ecg.cursor.lead, moves && time];
     return [isSimulated && "Simulated", ...parts].filter(Boolean).map(asText).join(" · ");
   }

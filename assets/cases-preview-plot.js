@@ -1,10 +1,11 @@
 // Draws one stretch of a lead on a canvas, from the lowest and highest value of each step.
 ecg.previewPlot = (() => {
-  const MARGIN = { left: 46, right: 10, top: 4, bottom: 18 };
+  const MARGIN = { left: 56, right: 10, top: 4, bottom: 18 };
+  const LONGEST_IN_SECONDS = 1200;
   const TIME_STEPS = [0.2, 0.5, 1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 1800, 3600, 7200, 14400];
 
   function clock(seconds, longest) {
-    if (longest <= 1200) return `${Number(seconds.toFixed(1))} s`;
+    if (longest <= LONGEST_IN_SECONDS) return `${Number(seconds.toFixed(1))} s`;
     const two = (value) => String(Math.floor(value)).padStart(2, "0");
     const minutes = longest > 3600 ? `${Math.floor(seconds / 3600)}:${two((seconds / 60) % 60)}` : Math.floor(seconds / 60);
     return `${minutes}:${two(seconds % 60)}`;
@@ -42,7 +43,9 @@ ecg.previewPlot = (() => {
       if (y(value) > 18) pen.fillText(Number(value.toPrecision(4)), MARGIN.left - 5, y(value));
     }
     pen.fillText("mV", MARGIN.left - 5, 7);
-    Object.assign(pen, { textAlign: "center", textBaseline: "bottom" });
+    Object.assign(pen, { textAlign: "left", textBaseline: "bottom" });
+    if (duration > LONGEST_IN_SECONDS) pen.fillText(duration > 3600 ? "h:m:s" : "m:s", 0, height);
+    pen.textAlign = "center";
     const step = TIME_STEPS.find((each) => (x(from + each) - x(from)) >= 80) ?? TIME_STEPS.at(-1);
     for (const time of ticks(from, to, step)) {
       pen.moveTo(x(time), MARGIN.top);

@@ -92,8 +92,11 @@
 
     takeTyped() {
       if (this.isDragging) return;
+      const before = this.times;
       this.times = JSON.parse(this.root.dataset.times);
       this.place();
+      const typed = Object.entries(this.times).find(([end, time]) => time !== null && time !== before[end]);
+      if (typed) this.lookAt(typed[1]);
     }
 
     place() {

@@ -5,7 +5,8 @@
   ecg.actions.replay = () => {
     const { cursor } = ecg;
     cursor.set({ time: cursor.snap((cursor.info.inflation_s ?? 0) - LEAD_IN_S) });
-    cursor.play(true);
+    const span = document.querySelector(".present").dataset.openingSpan;
+    cursor.play(true, span ? JSON.parse(span)[1] - LEAD_IN_S : Infinity);
     // Space should now pause, not press this button again.
     document.querySelector(".cursor-slider").focus();
   };

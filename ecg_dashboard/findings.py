@@ -1,22 +1,28 @@
-"""A result in words: the headline figures, one sentence of findings, and what each window shows.
+"""A result in words: one sentence of findings, what each window shows, and notes.
 
 All of it describes measurements. Nothing here may name or suggest a diagnosis.
 """
 
 import math
+import re
 from collections import Counter
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import pandas as pd
 
-from core.markers.catalog import R_MEANING
+from core.corrections import Role
+from core.io.reading import WARNING_PREFIX
+from core.markers.windows import windows_at
 from core.quality import FLAGS, OK
-from core.results import Analysis
+from core.results import Analysis, Note
 from core.signal.leads import PC1
-from ecg_dashboard.figures.series import MISSING, SERIES, lead_rows, number, summary_row
+from ecg_dashboard.figures.series import SERIES, lead_rows, number, summary_row
+from ecg_dashboard.timeline import has_windows, occluded
 
 _DISTURBED = {"noisy", "clipped", "lead_off", "gap"}
+_COMMAND_FLAG = re.compile(r" \(--[a-z-]+\)")
 _CAVEATS = {
     "heart_rate": "the heart rate moved as well",
     "small_sigma": "the variation at rest is very small",
@@ -28,42 +34,16 @@ _CAVEATS = {
 
 
 @dataclass(frozen=True)
-class Headline:
-    label: str
-    value: str
-    detail: str
-    meaning: str
-
-
-@dataclass(frozen=True)
 class StShift:
     lead: str
     time_s: float
     change_mv: float
-    is_disturbed: bool
+    flags: tuple[str, ...]
+    """Those of its window that disturb an ST level."""
 
     @property
     def text(self) -> str:
         return f"{number(self.change_mv, 2, signed=True)} mV"
-
-
-def headlines(analysis: Analysis, lead: str) -> list[Headline]:
-    if not has_windows(analysis):
-        medians = (_median(analysis, lead, column) for column in ("rr_ms", "qt_ms", "tpe_ms", "st_mv"))
-        return [*medians, _quality(analysis, lead)]
-    row = summary_row(analysis, lead, "d_w_ms")
-    return [
-        _r_d(analysis, lead, row),
-        _time_to_r2(analysis, row),
-        _st_shift(analysis),
-        _st_criterion(analysis),
-        _quality(analysis, lead),
-    ]
-
-
-def has_windows(analysis: Analysis) -> bool:
-    """False for a study shorter than one window, such as a ten-second ECG."""
-    return bool((analysis.windows.recording == "study").any())
 
 
 def beat_medians(analysis: Analysis) -> tuple[list[str], list[list[str]]]:
@@ -81,9 +61,11 @@ def beat_medians(analysis: Analysis) -> tuple[list[str], list[list[str]]]:
 def sentence(analysis: Analysis, lead: str = PC1) -> str:
     if lead_rows(analysis.beats, analysis.leads[0]).empty:
         return "No heartbeats were found in this recording, so nothing was measured."
+    if not has_windows(analysis):
+        return _short_sentence(analysis, lead)
     clauses = [_t_wave_clause(analysis, lead)]
     if shift := largest_st_shift(analysis):
-        doubt = ", in a disturbed window" if shift.is_disturbed else ""
+        doubt = ", in a disturbed window" if shift.flags else ""
         clauses.append(f"the largest ST shift was {shift.text} in {shift.lead}{doubt}")
     return f"{_setting(analysis)}, {'; '.join(clauses)}."
 
@@ -93,7 +75,8 @@ def largest_st_shift(analysis: Analysis) -> StShift | None:
     if rows.empty:
         return None
     row = rows.loc[rows.st_change_mv.abs().idxmax()]
-    return StShift(row.lead, row.time_s, row.st_change_mv, not _DISTURBED.isdisjoint(flags_of(row.quality)))
+    flags = tuple(flag for flag in flags_of(row.quality) if flag in _DISTURBED)
+    return StShift(row.lead, row.time_s, row.st_change_mv, flags)
 
 
 def telling_leads(analysis: Analysis, lead: str) -> list[str]:
@@ -103,11 +86,6 @@ def telling_leads(analysis: Analysis, lead: str) -> list[str]:
     usual = [name for name in ("II", "V2") if name in analysis.leads]
     candidates = dict.fromkeys([lead, *extremes, *usual, *analysis.leads])
     return [name for name in candidates if name != PC1][:2]
-
-
-def last_occluded_s(analysis: Analysis) -> float:
-    """The latest centre of a window that ends before deflation, where the change is fully grown."""
-    return (analysis.deflation_s or analysis.duration_s["study"]) - analysis.settings.window_s / 2
 
 
 def window_measures(window: Any) -> str:
@@ -122,14 +100,52 @@ def window_measures(window: Any) -> str:
     return " ".join(parts) + {1: ", wider", -1: ", narrower"}.get(window.d_w_sign, "")
 
 
-def flags_of(quality: str) -> list[str]:
-    return [] if quality == OK else quality.split(";")
+def flags_of(quality: str) -> tuple[str, ...]:
+    return () if quality == OK else tuple(quality.split(";"))
 
 
-def flag_counts(windows: pd.DataFrame) -> list[tuple[str, int, str]]:
-    """Each flag among some windows, the commonest first: its name, how many have it, and its meaning."""
-    counts = Counter(flag for quality in windows.quality for flag in flags_of(quality))
+def flag_counts(rows: pd.DataFrame) -> list[tuple[str, int, str]]:
+    """Each flag among some windows or beats, the commonest first: its name, count and meaning."""
+    counts = Counter(flag for quality in rows.quality for flag in flags_of(quality))
     return [(flag, count, FLAGS[flag]) for flag, count in counts.most_common()]
+
+
+def flag_label(flag: str) -> str:
+    return re.sub(r"\bt\b", "T", flag.replace("_", " "))
+
+
+def flagged_beats(analysis: Analysis, lead: str) -> list[str]:
+    """For each of the lead's windows, its flagged beats by their first flag: "2 noisy, 1 premature"."""
+    beats, centres_s = lead_rows(analysis.beats, lead), lead_rows(analysis.windows, lead).time_s.to_numpy()
+    windows = windows_at(beats.time_s.to_numpy(), centres_s, analysis.settings.window_s)
+    names = beats.quality.str.replace(";.*", "", regex=True)
+    counts = {name: windows.counts((names == name).to_numpy()) for name in names.unique() if name != OK}
+    return [
+        ", ".join(f"{count[window]} {flag_label(name)}" for name, count in counts.items() if count[window])
+        for window in range(len(centres_s))
+    ]
+
+
+def file_notes(notes: Mapping[Role, Sequence[str]]) -> list[Note]:
+    """What reading each file found. A doubt about a unit or a rate is a doubt about every number."""
+    roles: dict[str, list[Role]] = {}
+    for role, own in notes.items():
+        for text in own:
+            roles.setdefault(text, []).append(role)
+    return [
+        Note(
+            "file",
+            ("Control: " if of == ["control"] else "")
+            + without_command_flags(text.removeprefix(WARNING_PREFIX)),
+            text.startswith(WARNING_PREFIX),
+        )
+        for text, of in roles.items()
+    ]
+
+
+def without_command_flags(text: str) -> str:
+    """A reader's message names the command line's flag, which means nothing in a page."""
+    return _COMMAND_FLAG.sub("", text)
 
 
 def duration_text(seconds: float) -> str:
@@ -141,16 +157,11 @@ def duration_text(seconds: float) -> str:
     return f"{whole // 3600} h" + (f" {whole // 60 % 60} min" if whole // 60 % 60 else "")
 
 
-def _occluded(analysis: Analysis, rows: pd.DataFrame) -> pd.DataFrame:
-    """The rows from inflation to deflation; at rest, all."""
-    return rows[rows.time_s.between(analysis.inflation_s or 0, analysis.deflation_s or math.inf)]
-
-
 def _st_shifts(analysis: Analysis) -> pd.DataFrame:
     """The windows of the occlusion that have an ST change, in the real leads. PC1's gain is its own."""
     windows = analysis.windows
     rows = windows[(windows.recording == "study") & (windows.lead != PC1)]
-    return _occluded(analysis, rows).dropna(subset="st_change_mv")
+    return occluded(analysis, rows).dropna(subset="st_change_mv")
 
 
 def _setting(analysis: Analysis) -> str:
@@ -164,11 +175,23 @@ def _setting(analysis: Analysis) -> str:
     return f"During {extent}{duration_text(end_s - analysis.inflation_s)} of {kind}occlusion"
 
 
+def _short_sentence(analysis: Analysis, lead: str) -> str:
+    beats = lead_rows(analysis.beats, lead)
+    kind = "simulated " if analysis.simulated else ""
+    length = duration_text(analysis.duration_s["study"])
+    found = f"In {length} of {kind}recording, {len(beats)} beats were found"
+    if beats.rr_ms.notna().any():
+        found += f", at {60_000 / beats.rr_ms.median():.0f} a minute"
+    if beats.qt_ms.notna().any():
+        found += f", with a median QT of {beats.qt_ms.median():.0f} ms in {lead}"
+    return f"{found}; following the T wave's shape needs a minute or more."
+
+
 def _t_wave_clause(analysis: Analysis, lead: str) -> str:
     row = summary_row(analysis, lead, "d_w_ms")
     if row is None or not math.isfinite(row.delta):
         is_short = analysis.duration_s["study"] < analysis.settings.window_s + 2 * analysis.settings.step_s
-        cause = ", which needs a minute or more" if is_short else f" in {lead}"
+        cause = " in so short a time" if is_short else f" in {lead}"
         return f"the T wave's shape could not be followed{cause}"
     fitted = f"fitted d_w {number(row.delta, 1, signed=True)} ms in {lead}"
     if math.isfinite(row.r):
@@ -182,89 +205,6 @@ def _t_wave_clause(analysis: Analysis, lead: str) -> str:
 
 
 def _caveats(analysis: Analysis, lead: str, row: pd.Series) -> list[str]:
-    windows = _occluded(analysis, lead_rows(analysis.windows, lead))
+    windows = occluded(analysis, lead_rows(analysis.windows, lead))
     flags = {*flags_of(row.quality), *(flag for flag, _, _ in flag_counts(windows))}
     return [text for flag, text in _CAVEATS.items() if flag in flags]
-
-
-def _r_d(analysis: Analysis, lead: str, row: pd.Series | None) -> Headline:
-    label = f"R_d {'at deflation' if analysis.deflation_s else 'at the end'}, {lead}"
-    meaning = f"How much the T wave's peak-to-end part has changed shape. {R_MEANING}"
-    if row is None:
-        return Headline(label, MISSING, "This lead has QRS slopes only", meaning)
-    if not math.isfinite(row.delta):
-        return Headline(label, MISSING, "Too few windows were measured", meaning)
-    change = f"Fitted d_w {number(row.delta, 2, signed=True)} ms"
-    if not math.isfinite(row.r):
-        lack = "no control" if analysis.sigma_source == "none" else "no usable SD at rest"
-        return Headline(label, MISSING, f"{change}; {lack}", f"{meaning} {row.reason}")
-    detail = f"{change}; SD {number(row.sigma_control, 2)} ms"
-    flags = flags_of(row.quality)
-    value = number(row.r, 1) + (" (flagged)" if flags else "")
-    return Headline(label, value, detail, " ".join([meaning, *(FLAGS[flag] for flag in flags)]))
-
-
-def _time_to_r2(analysis: Analysis, row: pd.Series | None) -> Headline:
-    label = "Time to R_d > 2"
-    meaning = (
-        f"How long after {_origin(analysis)} the change first exceeds twice the SD at rest. "
-        "A resting recording passes 2 now and then, so the R_d that rest itself reaches stands below."
-    )
-    if row is None or not math.isfinite(row.r):
-        return Headline(label, MISSING, "Needs an R_d", meaning)
-    value = duration_text(row.time_to_r2_s) if math.isfinite(row.time_to_r2_s) else "Not reached"
-    at_rest = f"At rest, R_d is {number(row.r_control, 1)}" if math.isfinite(row.r_control) else ""
-    return Headline(label, value, at_rest, meaning)
-
-
-def _st_shift(analysis: Analysis) -> Headline:
-    label = "Largest ST shift"
-    span = "in the recording" if analysis.inflation_s is None else "during the occlusion"
-    meaning = (
-        f"The largest change of the ST level {span}, in any lead but PC1. {SERIES['st_change_mv'].meaning}"
-    )
-    shift = largest_st_shift(analysis)
-    if shift is None:
-        return Headline(label, MISSING, "No window has an ST level", meaning)
-    when = f"{duration_text(shift.time_s - (analysis.inflation_s or 0))} after {_origin(analysis)}"
-    return Headline(
-        label, shift.text + (" (flagged)" if shift.is_disturbed else ""), f"{shift.lead}, {when}", meaning
-    )
-
-
-def _st_criterion(analysis: Analysis) -> Headline:
-    label, criterion = "ST criterion", analysis.st_criterion
-    meaning = (
-        f"J-point elevation in two contiguous leads, as in the Fourth Universal Definition. {criterion.text}"
-    )
-    if not criterion.judged:
-        return Headline(label, MISSING, "Cannot be judged", meaning)
-    if criterion.time_s is None:
-        return Headline(label, "Not met", "J point, two contiguous leads", meaning)
-    since_s = criterion.time_s - (analysis.inflation_s or 0)
-    value = "Met from the start" if since_s <= 0 else f"Met at {duration_text(since_s)}"
-    return Headline(label, value, f"In {', '.join(criterion.leads)}", meaning)
-
-
-def _median(analysis: Analysis, lead: str, column: str) -> Headline:
-    series, values = SERIES[column], lead_rows(analysis.beats, lead)[column].dropna()
-    detail = f"Median of {len(values)} beats" if len(values) else "Not measured"
-    return Headline(f"{series.label}, {lead}", series.text(values.median()), detail, series.meaning)
-
-
-def _quality(analysis: Analysis, lead: str) -> Headline:
-    label = f"Data quality, {lead}"
-    windows, beats = lead_rows(analysis.windows, lead), lead_rows(analysis.beats, lead)
-    normal = f"{beats.normal.sum():,} of {len(beats):,} beats are normal."
-    if windows.empty or summary_row(analysis, lead, "d_w_ms") is None:
-        return Headline(label, f"{len(beats):,} beats", f"{beats.normal.sum():,} normal", normal)
-    measured = windows.d_w_ms.notna()
-    good = int((measured & (windows.quality == OK)).sum())
-    detail = f"{measured.sum() - good:,} flagged, {(~measured).sum():,} missing of {len(windows):,} windows"
-    meaning = f"The share of windows that have a d_w and no quality flag. {normal}"
-    # Rounded down, so that 100 % means all.
-    return Headline(label, f"{100 * good // len(windows)} % good", detail, meaning)
-
-
-def _origin(analysis: Analysis) -> str:
-    return "the start" if analysis.inflation_s is None else "inflation"

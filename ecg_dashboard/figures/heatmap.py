@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from core.arrays import FloatArray
+from core.quality import OK
 from core.results import Analysis
 from core.signal.leads import PCA_LOOP, VCG_LOOP
 from ecg_dashboard.figures import theme
@@ -13,6 +14,7 @@ from ecg_dashboard.figures.scrub import TimeAxis
 from ecg_dashboard.figures.series import SERIES, Series, why_missing
 from ecg_dashboard.figures.theme import Figure
 from ecg_dashboard.figures.time_course import TIME_MARGIN
+from ecg_dashboard.findings import flag_label, flags_of
 
 _TURNS_WITH_THE_LEAD = ("st_mv", "st_j_mv", "st_change_mv", "ta_mv")
 _MOST_CROSSES = 1500
@@ -56,7 +58,7 @@ def heatmap_figure(analysis: Analysis, column: str, *, follows_cursor: bool = Tr
         "automargin": False,
     }
     return theme.figure(
-        [cells, *_crosses(x, values)],
+        [cells, *_crosses(x, values), *_flag_dots(analysis, series, leads)],
         xaxis=axis.xaxis() | {"showgrid": False, "ticklen": 3, "automargin": False},
         yaxis=lead_axis,
         shapes=_balloon_lines(analysis, axis),
@@ -93,6 +95,30 @@ def _crosses(x: FloatArray, values: FloatArray) -> list[dict[str, Any]]:
     cross = {"symbol": "x-thin", "size": 3.5, "line": {"color": theme.AXIS, "width": 1}}
     hover = {"hovertemplate": "%{y}: no value<extra></extra>"}
     return [{"type": "scatter", "mode": "markers", "x": x[columns], "y": rows, "marker": cross, **hover}]
+
+
+def _flag_dots(analysis: Analysis, series: Series, leads: list[str]) -> list[dict[str, Any]]:
+    """A window's flags concern its mean wave, so they mark only the markers that are measured on it."""
+    if series.marker.series != "windows" or series.is_r:
+        return []
+    study = analysis.windows[analysis.windows.recording == "study"]
+    flagged = study[(study.quality != OK) & study[series.column].notna()]
+    if not 0 < len(flagged) <= _MOST_CROSSES:
+        return []
+    dots = {
+        "type": "scatter",
+        "mode": "markers",
+        "name": "Flagged",
+        "x": TimeAxis.of(analysis).position(flagged.time_s),
+        "y": flagged.lead.map(leads.index).to_numpy(),
+        "marker": {"color": theme.INK, "size": 2.5, "opacity": 0.7},
+        "text": [
+            f"{series.text(value)}; flagged: {', '.join(map(flag_label, flags_of(quality)))}"
+            for value, quality in zip(flagged[series.column], flagged.quality, strict=True)
+        ],
+        "hovertemplate": "%{y}: %{text}<extra></extra>",
+    }
+    return [dots]
 
 
 def _balloon_lines(analysis: Analysis, axis: TimeAxis) -> list[dict[str, Any]]:

@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike
 
 from core.arrays import FloatArray
 from core.results import Analysis
+from ecg_dashboard.timeline import origin_name
 
 _LONGEST_IN_SECONDS_S = 20 * 60
 _LONGEST_IN_MINUTES_S = 4 * 3600
@@ -35,8 +36,8 @@ class TimeAxis:
             unit_s, unit = 1, "s"
         else:
             unit_s, unit = (60, "min") if duration_s <= _LONGEST_IN_MINUTES_S else (3600, "h")
-        origin = "the start" if analysis.inflation_s is None else "inflation"
-        return cls(analysis.inflation_s or 0.0, unit_s, f"Time from {origin} ({unit})", unit, duration_s)
+        title = f"Time from {origin_name(analysis)} ({unit})"
+        return cls(analysis.inflation_s or 0.0, unit_s, title, unit, duration_s)
 
     def position(self, time_s: ArrayLike) -> FloatArray:
         return (np.asarray(time_s, dtype=float) - self.origin_s) / self.unit_s
@@ -75,6 +76,15 @@ def moving_signal(url: str, span_s: float, **style: Any) -> dict[str, Any]:
     """
     signal = {"url": url, "span_s": span_s}
     return _placeholder([-span_s / 2, None, span_s / 2], [0, None, 0], {"signal": signal}, style)
+
+
+def moving_rows(url: str, x: FloatArray, levels: FloatArray, **style: Any) -> dict[str, Any]:
+    """Like `moving_trace`, for frames too large to send at once. Each is drawn on top of `levels`.
+
+    The browser fetches them from `url` in pieces, as rows of a window's time and its y values.
+    """
+    rows = {"url": url, "x": _packed(x, "<f4"), "levels": _packed(levels, "<f4")}
+    return _placeholder(_extent(x), _extent(levels), {"rows": rows}, style)
 
 
 def _placeholder(x: list[Any], y: list[Any], meta: dict[str, Any], style: dict[str, Any]) -> dict[str, Any]:

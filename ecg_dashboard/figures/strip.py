@@ -12,16 +12,19 @@ from core.results import Analysis
 from ecg_dashboard.figures import theme
 from ecg_dashboard.figures.scrub import moving_signal
 from ecg_dashboard.figures.theme import Figure
+from ecg_dashboard.timeline import opening_time_s
 
 _PAIRS_PER_S = 125
-_SPANS_SAMPLED = 6
+_SPANS_SAMPLED = 5
 _PAPER_S, _PAPER_MV = 0.2, 0.5
 _MOST_PAPER_LINES = 16
 
 
 def strip_figure(study: Recording, analysis: Analysis, urls: Mapping[str, str], span_s: float) -> Figure:
     """The ECG around the cursor, a panel for each lead. `urls` says where the browser gets each lead."""
-    starts_s = np.linspace(0, max(study.duration_s - span_s, 0), _SPANS_SAMPLED)
+    latest_s = max(study.duration_s - span_s, 0)
+    # The gain must also hold the occlusion, however short a part of the recording it is.
+    starts_s = [*np.linspace(0, latest_s, _SPANS_SAMPLED), min(opening_time_s(analysis), latest_s)]
     samples_mv = np.hstack([_signals(study, analysis, list(urls), start, span_s)[1] for start in starts_s])
     line = {"color": theme.INK, "width": 1.3}
     traces = [moving_signal(url, span_s, name=theme.plain(lead), line=line) for lead, url in urls.items()]
@@ -79,6 +82,7 @@ def _panels(
     ranges = [_y_range(row) for row in samples_mv]
     # Heights follow the ranges, so that every lead has the same gain.
     edges = 1 - np.cumsum([0] + [high - low for low, high in ranges]) / np.ptp(ranges, axis=1).sum()
+    labelled_mv = _PAPER_MV * (1 if np.ptp(ranges, axis=1).sum() < 2.5 else 2)
     layout = {}
     for index, (lead, (low, high)) in enumerate(zip(leads, ranges, strict=True)):
         suffix = str(index + 1) if index else ""
@@ -88,7 +92,7 @@ def _panels(
             "title": {"text": f"<b>{theme.plain(lead)}</b> (mV)"},
             "domain": [max(edges[index + 1], 0), edges[index]],
             "range": [low, high],
-            **_ruled(2 * _PAPER_MV if on_paper else None, _PAPER_MV if on_paper else None),
+            **(_ruled(labelled_mv, _PAPER_MV) if on_paper else _ruled(None, None)),
         }
     xaxis = {
         "title": {"text": x_title},
@@ -108,6 +112,6 @@ def _ruled(labelled_step: float | None, step: float | None) -> dict[str, Any]:
 
 def _y_range(samples_mv: FloatArray) -> tuple[float, float]:
     known = samples_mv[np.isfinite(samples_mv)]
-    low, high = np.percentile(known, [0.05, 99.95]) if known.size else (0.0, 0.0)
-    margin = max(0.12 * (high - low), (1 - (high - low)) / 2)
+    low, high = np.percentile(known, [0.02, 99.98]) if known.size else (0.0, 0.0)
+    margin = max(0.15 * (high - low), (1 - (high - low)) / 2)
     return float(low - margin), float(high + margin)

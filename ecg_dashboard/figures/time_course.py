@@ -154,7 +154,8 @@ def _band(x: FloatArray, low: FloatArray, high: FloatArray) -> Trace:
     outline_x = np.concatenate([np.r_[x[run], x[run[::-1]], np.nan] for run in runs])
     outline_y = np.concatenate([np.r_[low[run], high[run[::-1]], np.nan] for run in runs])
     fill = theme.translucent(theme.STUDIED, 0.22)
-    return _scatter(outline_x, outline_y, name="95 % band", fill="toself", fillcolor=fill, line={"width": 0})
+    look = {"fill": "toself", "fillcolor": fill, "line": {"width": 0}}
+    return _scatter(outline_x, outline_y, name="95 % band", uid="band", **look)
 
 
 def _rest_traces(analysis: Analysis, axis: TimeAxis, lead: str, series: Series) -> list[Trace]:
@@ -202,12 +203,12 @@ def _yaxis(series: Series, index: int, count: int, traces: list[Trace]) -> dict[
 
 
 def _y_range(series: Series, traces: list[Trace]) -> list[float]:
-    """Holds every window's value. Stray single beats may fall outside it."""
+    """Holds every window's value. Stray single beats, and the band at its widest, may fall outside it."""
     parts = []
     for trace in traces:
         y = trace["y"][np.isfinite(trace["y"])]
-        many_beats = trace.get("uid", "").startswith("beats-") and len(y) > 100
-        parts.append(np.percentile(y, [2, 98]) if many_beats else y)
+        may_stray = trace.get("uid", "").startswith(("beats-", "band")) and len(y) > 100
+        parts.append(np.percentile(y, [2, 98]) if may_stray else y)
     values = np.concatenate(parts)
     low, high = values.min(), values.max()
     span = max(high - low, _SMALLEST_SPAN.get(series.unit, 0.0))

@@ -8,8 +8,8 @@ from typing import Any
 
 from core.corrections import SetOcclusion
 from core.errors import InputError
-from core.pipeline.inputs import SHORTEST_S, Occlusion, checked_occlusion, checked_recordings
-from core.recording import Recording
+from core.pipeline.inputs import Occlusion, checked_occlusion, checked_recordings
+from core.recording import SHORTEST_S, Recording
 from core.results import Note
 from core.settings import Settings
 from ecg_dashboard.intake.draft import NO_CONTROL, OWN_SPAN, Draft, load_draft

@@ -1,17 +1,15 @@
 """The bar above every case screen: which case, which lead, and the cursor."""
 
 import json
-from bisect import bisect_right
 from collections.abc import Sequence
 
-import numpy as np
 from dash import html
 from dash.development.base_component import Component
 
-from core.results import Analysis
-from ecg_dashboard.findings import last_occluded_s
 from ecg_dashboard.pages import components as ui
+from ecg_dashboard.pages.cases.listing import artery_text, edit_button, edit_store
 from ecg_dashboard.pages.screen import CaseView, Shell
+from ecg_dashboard.timeline import cursor_steps_s
 from ecg_dashboard.workspace import Case
 
 _PC1_MEANING = "PC1 is the combination of all leads that shows the T wave best."
@@ -19,7 +17,8 @@ _PC1_MEANING = "PC1 is the combination of all leads that shows the T wave best."
 
 def case_bar(case: Case, cursor: Component | None, tools: Sequence[Component]) -> Component:
     name = [html.H1(case.name, title=case.name), ui.simulated_badge() if case.simulated else None]
-    title = html.Div([*name, html.Span(_facts(case), className="case-facts")], className="case-title")
+    facts = html.Span(_facts(case), className="case-facts")
+    title = html.Div([*name, facts, edit_button(case), edit_store()], className="case-title")
     return html.Div([title, cursor, html.Div(list(tools), className="row case-tools")], className="case-bar")
 
 
@@ -57,26 +56,7 @@ def case_state(view: CaseView, leads: Sequence[str], time_s: float | None = None
     return html.Span(hidden=True, **ui.attributes(data_case_state=json.dumps(state)))
 
 
-def cursor_steps_s(analysis: Analysis) -> list[float]:
-    """Where the arrow keys stop: at each window or, in a recording too short for one, at each beat."""
-    for table in (analysis.windows, analysis.beats):
-        times_s = table.time_s[table.recording == "study"].unique()
-        if len(times_s):
-            return np.sort(times_s).astype(float).round(3).tolist()
-    return [analysis.duration_s["study"] / 2]
-
-
-def opening_time_s(analysis: Analysis) -> float:
-    """A case opens at its last window wholly within the occlusion."""
-    steps_s = cursor_steps_s(analysis)
-    if analysis.inflation_s is None:
-        return steps_s[len(steps_s) // 2]
-    inside = steps_s[: bisect_right(steps_s, last_occluded_s(analysis))]
-    return inside[-1] if inside else steps_s[0]
-
-
 def _facts(case: Case) -> str:
-    artery = " ".join(part for part in (case.segment, case.artery) if part)
     age = None if case.age is None else f"{case.age:g} y"
     control = "with control" if case.control else "no control"
-    return " · ".join(part for part in (artery, case.sex, age, control) if part)
+    return " · ".join(part for part in (artery_text(case), case.sex, age, control) if part)

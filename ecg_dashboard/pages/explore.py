@@ -1,23 +1,22 @@
 """Explore: the whole story of a case on one screen, driven by one cursor."""
 
-import math
 from enum import StrEnum
 from typing import Any
 
 from dash import Dash, Input, Output, dcc, html
 from dash.development.base_component import Component
 
-from core.corrections import describe
 from core.results import Analysis
-from ecg_dashboard import findings
 from ecg_dashboard.figures.heatmap import heatmap_figure
 from ecg_dashboard.figures.overlay import fan_figure, gamma_figure, overlay_figure
-from ecg_dashboard.figures.series import SERIES, lead_rows
+from ecg_dashboard.figures.series import SERIES
 from ecg_dashboard.figures.theme import Figure
 from ecg_dashboard.figures.time_course import time_course_figure
 from ecg_dashboard.pages import components as ui
-from ecg_dashboard.pages.case_parts import ecg_at_cursor, register_signal_route
+from ecg_dashboard.pages.case_parts import ecg_at_cursor, opening_zoom, register_signal_routes
+from ecg_dashboard.pages.explore_texts import headline_tiles, warning_bar, window_readouts
 from ecg_dashboard.pages.screen import CaseView, Screen, Shell, href, open_view
+from ecg_dashboard.timeline import has_windows
 from ecg_dashboard.workspace import Workspace
 
 
@@ -47,7 +46,8 @@ _COURSES = (
     "rest holds 95 % of the resting values. Click or drag to move the cursor."
 )
 _HEATMAP = (
-    "One marker in every lead. Click a row to choose its lead. Cells without a value are empty or crossed."
+    "One marker in every lead. Click a row to choose its lead. A dot marks a "
+    " flagged window; a cell without a value is empty or crossed."
 )
 _OVERLAY = (
     "The T wave from its peak to its end, as the mean of a window's beats (the MWTPE), flipped to positive. "
@@ -62,8 +62,12 @@ _FAN = "The mean waves of the windows, coloured by time. Of a long recording, ev
 
 def layout(view: CaseView) -> Component:
     zoom = [
-        ui.icon_button(icon, f"Zoom {way} ({key})", **ui.attributes(data_action=f"zoom-{way}"))
-        for icon, way, key in (("minus", "out", "-"), ("plus", "in", "+"))
+        ui.icon_button(icon, label, **ui.attributes(data_action=action))
+        for icon, label, action in (
+            ("minus", "Zoom out (-)", "zoom-out"),
+            ("plus", "Zoom in (+)", "zoom-in"),
+            ("expand", "The whole recording (0)", "zoom-whole"),
+        )
     ]
     review = html.A("Review these beats", href=href("/review"), **ui.attributes(data_keeps_cursor=""))
     over_time = [
@@ -85,16 +89,17 @@ def layout(view: CaseView) -> Component:
     ]
     return html.Div(
         [
-            html.Div(_headlines(view), id=Ids.HEADLINES, className="stats"),
-            html.Div(_warnings(view.analysis), id=Ids.WARNINGS),
+            html.Div(headline_tiles(view), id=Ids.HEADLINES, className="stats"),
+            html.Div(warning_bar(view), id=Ids.WARNINGS),
             html.Div(grid, id=Ids.GRID, style=_grid_sizes(view, _USUAL_COURSES), disable_n_clicks=True),
         ],
-        className="explore" if findings.has_windows(view.analysis) else "explore without-windows",
+        className="explore" if has_windows(view.analysis) else "explore without-windows",
+        **opening_zoom(view.analysis),
     )
 
 
 def register(app: Dash, workspace: Workspace) -> None:
-    register_signal_route(app, workspace)
+    register_signal_routes(app, workspace)
     view_input = Input(Shell.VIEW, "data")
 
     @app.callback(
@@ -106,11 +111,11 @@ def register(app: Dash, workspace: Workspace) -> None:
         view = open_view(workspace, data)
         analysis, lead = view.analysis, view.lead
         return (
-            _headlines(view),
-            _warnings(analysis),
-            _window_readouts(analysis, lead),
+            headline_tiles(view),
+            warning_bar(view),
+            window_readouts(analysis, lead),
             *(draw(analysis, lead) for draw in (overlay_figure, gamma_figure, fan_figure)),
-            ecg_at_cursor(view, [lead], _ECG_SPAN_S * (1 if findings.has_windows(analysis) else 2)),
+            ecg_at_cursor(view, [lead], _ECG_SPAN_S * (1 if has_windows(analysis) else 2)),
         )
 
     @app.callback(
@@ -139,7 +144,7 @@ def _marker_menu(analysis: Analysis) -> Component:
         }
         for series in ordered
     ]
-    chosen = _USUAL_COURSES if findings.has_windows(analysis) else _COURSES_WITHOUT_WINDOWS
+    chosen = _USUAL_COURSES if has_windows(analysis) else _COURSES_WITHOUT_WINDOWS
     return ui.menu("Markers", dcc.Checklist(options, chosen, id=Ids.MARKERS, **_KEPT_FOR_THE_TAB))
 
 
@@ -160,78 +165,8 @@ def _heatmap_menu() -> Component:
     return html.Div(menu, className="explore-heatmap-marker")
 
 
-def _window_readouts(analysis: Analysis, lead: str) -> list[Any]:
-    windows = lead_rows(analysis.windows, lead)
-    if windows.empty:
-        return [
-            html.H2("Median of the beats"),
-            ui.table(*findings.beat_medians(analysis), "Median of the beats"),
-        ]
-    shown = [
-        "d_w_ms",
-        "d_w_low_ms",
-        "d_w_high_ms",
-        "d_w_sign",
-        "is_reference",
-        "reason",
-        "n_beats",
-        "heart_rate_bpm",
-    ]
-    rows = list(windows[[*shown, "quality"]].itertuples())
-    meaning = f"{SERIES['d_w_ms'].meaning} In brackets: its 95 % band, from resampling the window's beats."
-    measures = ui.readout(
-        windows.time_s, [findings.window_measures(row) for row in rows], className="explore-d-w"
-    )
-    return [
-        html.P([ui.term("d_w at the cursor", meaning), " ", measures]),
-        html.P(
-            [
-                ui.readout(windows.time_s, [_beats_text(row) for row in rows], className="muted"),
-                ui.readout(windows.time_s, [_flags_text(row) for row in rows], className="explore-flags"),
-            ]
-        ),
-    ]
-
-
-def _beats_text(window: Any) -> str:
-    rate = f" at {window.heart_rate_bpm:.0f} a minute" if math.isfinite(window.heart_rate_bpm) else ""
-    return f"{window.n_beats:.0f} beats used{rate}" if math.isfinite(window.n_beats) else ""
-
-
-def _flags_text(window: Any) -> str:
-    return ", ".join(flag.replace("_", " ") for flag in findings.flags_of(window.quality))
-
-
 def _grid_sizes(view: CaseView, columns: list[str]) -> dict[str, str]:
     return {"--panels": str(len(columns)), "--leads": str(len(view.analysis.leads))}
-
-
-def _headlines(view: CaseView) -> list[Component]:
-    stats = [
-        ui.stat(ui.term(headline.label, headline.meaning), headline.value, ui.symbols(headline.detail))
-        for headline in findings.headlines(view.analysis, view.lead)
-    ]
-    return [*stats, ui.menu("Notes", html.Ul([html.Li(ui.symbols(text)) for text in _notes(view)]))]
-
-
-def _notes(view: CaseView) -> list[str]:
-    """What is worth knowing but is no warning, and the meaning of each flag in this lead."""
-    analysis = view.analysis
-    flags = findings.flag_counts(lead_rows(analysis.windows, view.lead))
-    return [
-        analysis.st_criterion.text,
-        *(note.text for note in analysis.notes if not note.warning),
-        *(
-            f"{name.replace('_', ' ').capitalize()}, in {count} of the windows: {why}"
-            for name, count, why in flags
-        ),
-        *(f"Corrected: {describe(correction)}" for correction in analysis.corrections),
-    ]
-
-
-def _warnings(analysis: Analysis) -> Component | None:
-    texts = [html.Span(ui.symbols(note.text)) for note in analysis.notes if note.warning]
-    return ui.notice(texts, "warning") if texts else None
 
 
 SCREEN = Screen("/explore", "Explore", True, layout, register, loop_leads=True)

@@ -15,8 +15,9 @@ from ecg_dashboard.figures.series import SERIES, lead_rows
 from ecg_dashboard.figures.theme import Figure
 from ecg_dashboard.figures.time_course import time_course_figure
 from ecg_dashboard.pages import components as ui
-from ecg_dashboard.pages.case_parts import ecg_at_cursor
+from ecg_dashboard.pages.case_parts import ecg_at_cursor, leads_at_cursor, opening_zoom
 from ecg_dashboard.pages.screen import CaseView, Screen, Shell, open_view
+from ecg_dashboard.timeline import has_windows
 from ecg_dashboard.workspace import Workspace
 
 
@@ -24,20 +25,28 @@ class Ids(StrEnum):
     SENTENCE = "present-sentence"
     NOW = "present-now"
     ECG = "present-ecg"
+    ECG_FORM = "present-ecg-form"
     OVERLAY = "present-overlay"
     COURSE = "present-course"
     HEATMAP = "present-heatmap"
     HEATMAP_MARKER = "present-heatmap-marker"
 
 
+_ECG = (
+    "Median beats: each lead's typical normal beat at the cursor, over its shape in the reference window. "
+    "Rhythm strip: the filtered ECG around the cursor."
+)
 _ECG_SPAN_S = 4.0
 _LARGE_TYPE_PX = 14
 _LARGE_MARGIN = {"l": 60, "r": 62, "b": 44}
 
 
 def layout(view: CaseView) -> Component:
-    markers = {column: html.Span(ui.symbols(SERIES[column].label)) for column in ("d_w_ms", "st_change_mv")}
-    choice = ui.segmented(Ids.HEATMAP_MARKER, markers, "d_w_ms", "Marker in the heatmap")
+    markers = {column: html.Span(ui.symbols(SERIES[column].label)) for column in ("st_change_mv", "d_w_ms")}
+    choice = ui.segmented(Ids.HEATMAP_MARKER, markers, "st_change_mv", "Marker in the heatmap")
+    form = ui.segmented(
+        Ids.ECG_FORM, {"beats": "Median beats", "strip": "Rhythm strip"}, "beats", "Form of the ECG"
+    )
     play = "Play the recording" if view.analysis.inflation_s is None else "Play the occlusion"
     buttons = [
         ui.button([ui.icon("play"), play], kind="primary", **ui.attributes(data_action="replay")),
@@ -48,12 +57,13 @@ def layout(view: CaseView) -> Component:
             html.Div(
                 [html.P(id=Ids.SENTENCE), html.Div(buttons, className="stack")], className="present-head"
             ),
-            ui.figure_card("ECG", Ids.ECG),
+            ui.figure_card(ui.term("ECG", _ECG), Ids.ECG, actions=[form]),
             ui.figure_card("The late T wave, against its shape at the start", Ids.OVERLAY),
             ui.figure_card("Change in shape", Ids.COURSE, actions=[html.Span(id=Ids.NOW)]),
             ui.figure_card("All leads", Ids.HEATMAP, actions=[choice]),
         ],
-        className="present",
+        className="present" if has_windows(view.analysis) else "present without-windows",
+        **opening_zoom(view.analysis),
     )
 
 
@@ -61,18 +71,24 @@ def register(app: Dash, workspace: Workspace) -> None:
     @app.callback(
         Output(Ids.SENTENCE, "children"),
         Output(Ids.NOW, "children"),
-        *(Output(plot, "figure") for plot in (Ids.ECG, Ids.OVERLAY, Ids.COURSE)),
+        *(Output(plot, "figure") for plot in (Ids.OVERLAY, Ids.COURSE)),
         Input(Shell.VIEW, "data"),
     )
     def show_lead(data: dict[str, Any]) -> tuple[Any, ...]:
         view = open_view(workspace, data)
         analysis, lead = view.analysis, view.lead
         figures = (
-            ecg_at_cursor(view, findings.telling_leads(analysis, lead), _ECG_SPAN_S),
             overlay_figure(analysis, lead),
             time_course_figure(analysis, lead, ["d_w_ms"], contrast_s=view.contrast_s()),
         )
         return ui.symbols(findings.sentence(analysis, lead)), _now(analysis, lead), *map(_enlarged, figures)
+
+    @app.callback(Output(Ids.ECG, "figure"), Input(Shell.VIEW, "data"), Input(Ids.ECG_FORM, "value"))
+    def show_ecg(data: dict[str, Any], form: str) -> Figure:
+        view = open_view(workspace, data)
+        if form == "beats":
+            return _enlarged(leads_at_cursor(view), {"b": 34})
+        return _enlarged(ecg_at_cursor(view, findings.telling_leads(view.analysis, view.lead), _ECG_SPAN_S))
 
     @app.callback(
         Output(Ids.HEATMAP, "figure"), Input(Shell.VIEW, "data"), Input(Ids.HEATMAP_MARKER, "value")
@@ -91,7 +107,7 @@ def _now(analysis: Analysis, lead: str) -> list[Any]:
     return parts
 
 
-def _enlarged(figure: Figure) -> Figure:
+def _enlarged(figure: Figure, margin: dict[str, int] | None = None) -> Figure:
     """With type and lines that carry to the back of a room."""
     layout = figure["layout"]
     defaults = (template := copy.deepcopy(layout["template"]))["layout"]
@@ -107,9 +123,8 @@ def _enlarged(figure: Figure) -> Figure:
             trace["line"] = trace["line"] | {"width": 1.4 * trace["line"]["width"]}
     for note in layout.get("annotations", []):
         note["font"] = note["font"] | {"size": _LARGE_TYPE_PX}
-    margin = layout.get("margin", {}) | _LARGE_MARGIN
-    if not layout.get("meta"):
-        margin["r"] = 16
+    usual = _LARGE_MARGIN if layout.get("meta") else _LARGE_MARGIN | {"r": 16}
+    margin = layout.get("margin", {}) | (margin or usual)
     return figure | {"layout": layout | {"template": template, "margin": margin}}
 
 

@@ -14,7 +14,7 @@ from core.errors import InputError
 from ecg_dashboard import environment, faults
 from ecg_dashboard.pages import analysis_panel
 from ecg_dashboard.pages import components as ui
-from ecg_dashboard.pages.case_bar import case_bar, case_state, cursor_controls, opening_time_s
+from ecg_dashboard.pages.case_bar import case_bar, case_state, cursor_controls
 from ecg_dashboard.pages.screen import (
     CaseView,
     ResultMissing,
@@ -26,6 +26,7 @@ from ecg_dashboard.pages.screen import (
     open_view,
     selectable_leads,
 )
+from ecg_dashboard.timeline import opening_time_s
 from ecg_dashboard.workspace import Case, Workspace
 
 _LOG = logging.getLogger(__name__)

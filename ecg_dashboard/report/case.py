@@ -8,14 +8,16 @@ from markupsafe import Markup
 
 from core.markers.catalog import MARKERS, R_MEANING, R_THRESHOLDS
 from core.recording import Recording
-from core.results import Analysis
+from core.results import Analysis, Note
 from core.settings import Settings
 from core.signal.leads import PC1
 from ecg_dashboard import findings
 from ecg_dashboard.figures.series import MISSING, SERIES, lead_rows, number, summary_row
+from ecg_dashboard.headlines import headlines
 from ecg_dashboard.report import page as report
 from ecg_dashboard.report.case_figures import course_blocks, lead_blocks, wave_blocks
 from ecg_dashboard.report.page import Section
+from ecg_dashboard.timeline import has_windows
 from ecg_dashboard.workspace.corrections import LogEntry, in_force
 
 Blocks = list[Markup | str]
@@ -52,18 +54,27 @@ def case_report(
 
 def _findings(analysis: Analysis, provenance: Mapping[str, Any]) -> Blocks:
     tiles = [
-        (headline.label, headline.value, headline.detail) for headline in findings.headlines(analysis, PC1)
+        (headline.label, headline.value + "*" * bool(headline.flags), headline.unit, headline.detail)
+        for headline in headlines(analysis, PC1)
     ]
-    warnings = [f"Warning: {note['text']}" for note in provenance["notes"] if note["warning"]]
+    warnings = [f"Warning: {note.text}" for note in _notes(provenance) if note.warning]
+    doubts = [
+        f"* {headline.label}. {headline.doubt}" for headline in headlines(analysis, PC1) if headline.flags
+    ]
     return [
         report.lead_in(findings.sentence(analysis)),
         report.tiles(tiles),
-        report.bullets(map(report.symbols, [analysis.st_criterion.text, *warnings])),
+        report.bullets(map(report.symbols, [analysis.st_criterion.text, *warnings, *doubts])),
     ]
 
 
+def _notes(provenance: Mapping[str, Any]) -> list[Note]:
+    read = {role: held["notes"] for role, held in provenance["recordings"].items()}
+    return [*findings.file_notes(read), *(Note(**note) for note in provenance["notes"])]
+
+
 def _lead_table(analysis: Analysis) -> Blocks:
-    if not findings.has_windows(analysis):
+    if not has_windows(analysis):
         return ["The median of the beats.", report.table(*findings.beat_medians(analysis))]
     times = [f"time_to_r{level}_s" for level in R_THRESHOLDS]
     rows = [
@@ -125,7 +136,7 @@ def _quality(analysis: Analysis, provenance: Mapping[str, Any]) -> Blocks:
         flags += [
             f"{count} of the {role}'s windows: {why}" for _, count, why in findings.flag_counts(windows)
         ]
-    notes = [note["text"] for note in provenance["notes"] if not note["warning"]]
+    notes = [note.text for note in _notes(provenance) if not note.warning]
     return [
         report.table(["In PC1", "Beats", "Normal beats", "Windows", "Flagged", "Missing"], rows),
         report.bullets(map(report.symbols, flags + notes)),

@@ -7,13 +7,16 @@ from core.results import Analysis
 from core.signal.leads import PC1
 from ecg_dashboard import findings
 from ecg_dashboard.figures.heatmap import heatmap_figure
+from ecg_dashboard.figures.lead_sheet import lead_sheet_figure
 from ecg_dashboard.figures.overlay import fan_figure, gamma_figure, overlay_figure
 from ecg_dashboard.figures.series import SERIES, lead_rows
 from ecg_dashboard.figures.strip import still_strips
 from ecg_dashboard.figures.time_course import time_course_figure
 from ecg_dashboard.report import page as report
+from ecg_dashboard.timeline import has_windows, last_occluded_s, origin_name
 
 _STRIP_S = 3.0
+_SHEET_PX = 270
 
 
 def course_blocks(analysis: Analysis, study: Recording) -> list[Markup]:
@@ -39,16 +42,20 @@ def wave_blocks(analysis: Analysis, study: Recording) -> list[Markup]:
     leads = findings.telling_leads(analysis, PC1)
     measured = lead_rows(analysis.windows, PC1).dropna(subset="d_w_ms")
     reference_s = measured.time_s[measured.is_reference]
-    last_s = measured.time_s[measured.time_s <= findings.last_occluded_s(analysis)].max()
+    last_s = measured.time_s[measured.time_s <= last_occluded_s(analysis)].max()
     if reference_s.empty or not last_s > reference_s.iloc[0]:
         span_s = min(study.duration_s, 10.0)
-        return [report.figure(still_strips(study, analysis, leads, [0], span_s)[0], "The filtered ECG.", 260)]
+        strip = report.figure(still_strips(study, analysis, leads, [0], span_s)[0], "The filtered ECG.", 260)
+        if has_windows(analysis):
+            return [strip]
+        return [report.figure(lead_sheet_figure(study, analysis), "The median beats.", _SHEET_PX), strip]
     centres_s = [reference_s.iloc[0], last_s]
     strips = still_strips(study, analysis, leads, [time_s - _STRIP_S / 2 for time_s in centres_s], _STRIP_S)
-    origin = "the start" if analysis.inflation_s is None else "inflation"
-    late = f"{findings.duration_text(last_s - (analysis.inflation_s or 0))} after {origin}"
+    late = f"{findings.duration_text(last_s - (analysis.inflation_s or 0))} after {origin_name(analysis)}"
     d_w = findings.window_measures(measured[measured.time_s == last_s].iloc[0])
+    sheet = lead_sheet_figure(study, analysis, at_s=last_s)
     return [
+        report.figure(sheet, f"The median beats in the reference window, and {late}.", _SHEET_PX),
         report.figure(strips[0], "The filtered ECG in the reference window.", 220, share=0.5),
         report.figure(strips[1], f"The same leads at the same gain, {late}.", 220, share=0.5),
         report.figure(
@@ -67,9 +74,12 @@ def lead_blocks(analysis: Analysis) -> list[Markup]:
     return [
         report.figure(
             heatmap_figure(analysis, column, follows_cursor=False),
-            f"{SERIES[column].label} in each lead.",
+            f"{SERIES[column].label} in each lead. {key}",
             height,
         )
-        for column in ("d_w_ms", "st_change_mv")
+        for column, key in (
+            ("d_w_ms", "Dots mark flagged windows, crosses missing ones."),
+            ("st_change_mv", ""),
+        )
         if study[column].notna().any()
     ]

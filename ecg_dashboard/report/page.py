@@ -70,8 +70,8 @@ def lead_in(text: str) -> Markup:
     return _part("lead_in", text=symbols(text))
 
 
-def tiles(figures: Iterable[tuple[str, str, str]]) -> Markup:
-    """Headline figures, each a label, a value and a detail."""
+def tiles(figures: Iterable[Sequence[str]]) -> Markup:
+    """Headline figures, each a label, a value and lines of detail."""
     return _part("tiles", figures=[[symbols(text) for text in parts] for parts in figures])
 
 

@@ -10,8 +10,10 @@ import wfdb
 from playwright.sync_api import expect
 
 import ecg_dashboard as ecg
+from core.corrections import ExcludeLead
 from core.signal.leads import TWELVE
 from ecg_dashboard.workspace import archive, corrections
+from ecg_dashboard.workspace.portable import from_workspace
 from tests.browser.test_explore import check_window
 from tests.cases import add_ptb_case
 from tests.io.writers import write_wfdb
@@ -105,18 +107,18 @@ def test_only_the_open_questions_are_asked(new_page, server, check_axe):
     expect(page.get_by_role("button", name="Analyze")).to_be_disabled()
     check_axe(page)
 
+    page.get_by_role("radio", name="mV").check()
+    page.get_by_role("button", name="Name them").click()
     field(page, "Sampling rate, Hz").fill("fast")
     page.keyboard.press("Enter")
     expect(page.get_by_role("alert")).to_contain_text('"fast" is not a sampling rate')
     field(page, "Sampling rate, Hz").fill("500")
-    page.get_by_role("radio", name="mV").check()
-    page.get_by_role("button", name="Name them").click()
-    page.get_by_role("button", name="Read it so").click()
+    page.get_by_role("button", name="Read the file").click()
     expect(page.locator(".cases-study .notice")).to_contain_text("Check the unit")
 
     page.get_by_text("Change the rate, unit or channels").click()
     page.get_by_role("radio", name="µV").check()
-    page.get_by_role("button", name="Read it so").click()
+    page.get_by_role("button", name="Read the file").click()
     expect(page.locator(".cases-study .notice")).to_have_count(0)
     page.reload()
     expect(page.locator("#cases-check")).to_contain_text("Too short for d_w")
@@ -135,7 +137,7 @@ def test_a_channel_that_was_set_aside_can_be_taken(cases, server):
     cases.get_by_role("checkbox", name="PLETH").check()
     cases.get_by_role("checkbox", name="III").uncheck()
     field(cases, "Lead name of V").fill(MARKUP)
-    cases.get_by_role("button", name="Read it so").click()
+    cases.get_by_role("button", name="Read the file").click()
     expect(cases.locator(".cases-leads .badge")).to_have_text(["I", MARKUP, "PLETH"])
 
     folder = server.workspace.folder("uploads") / parse_qs(urlsplit(cases.url).query)["draft"][0]
@@ -256,12 +258,9 @@ def test_a_case_is_found_renamed_edited_and_deleted(page, server, check_axe):
 
 
 def test_an_archive_is_imported_with_its_corrections(cases, server, ptb_case, tmp_path):
-    from core.corrections import ExcludeLead
-    from ecg_dashboard.workspace.portable import portable_case
-
     analysis = server.workspace.result(ptb_case)
     corrections.add(server.workspace, ptb_case.id, ExcludeLead("V6"))
-    archive.write_archive(portable_case(server.workspace, ptb_case), analysis, tmp_path / "one.ecgcase")
+    archive.write_archive(from_workspace(server.workspace, ptb_case), analysis, tmp_path / "one.ecgcase")
     upload(cases, tmp_path / "one.ecgcase")
     expect(cases.locator('[data-screen="/explore"]')).to_be_visible()
     imported = parse_qs(urlsplit(cases.url).query)["case"][0]

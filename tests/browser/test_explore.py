@@ -88,7 +88,9 @@ def test_a_click_on_the_heatmap_chooses_lead_and_time_and_the_address_keeps_them
     x, mv = drawn(page, "ecg", "V3")
     study = server.workspace.recording(ptb_case, "study")
     time_s, true_mv = lead_signals(study, analysis, "study", ["V3"], 80, 90, band="filtered")
-    np.testing.assert_allclose(mv, np.interp(85 + x, time_s, true_mv[0]), atol=0.02 * np.ptp(true_mv))
+    # A position is drawn to a tenth of a pixel, which is about a millisecond.
+    around_mv = [np.interp(85 + x + shift_s, time_s, true_mv[0]) for shift_s in (-0.001, 0, 0.001)]
+    assert (np.min(around_mv, axis=0) - 0.005 <= mv).all() and (mv <= np.max(around_mv, axis=0) + 0.005).all()
 
 
 def test_more_markers_zoom_and_downloads(page, server):

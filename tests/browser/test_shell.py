@@ -2,10 +2,13 @@
 
 import re
 
+import numpy as np
 from playwright.sync_api import expect
 
 from ecg_dashboard import findings
+from ecg_dashboard.figures.lead_sheet import lead_sheet_figure
 from ecg_dashboard.pages.shell import screens
+from tests.browser.test_explore import DRAWN, drawn
 from tests.cases import INFLATION_S
 
 
@@ -21,11 +24,23 @@ def test_the_cursor_goes_along_to_other_screens_and_back(page, server, ptb_case)
     expect(page.locator("#present-sentence")).to_have_text(sentence.replace("_", ""))
 
     expect(page.locator(".scrub-layer")).to_have_count(4)
+    page.until(DRAWN, ["present-ecg", "Studied"])
     shapes = "[...document.querySelectorAll('.scrub-layer')].map((layer) => layer.innerHTML)"
     before = page.evaluate(shapes)
     page.get_by_role("button", name="Play the occlusion").click()
     page.until(f"ecg.cursor.time > {INFLATION_S + 20}")
     assert all(now != then for now, then in zip(page.evaluate(shapes), before, strict=True))
+
+    page.evaluate("ecg.cursor.play(false), ecg.cursor.set({time: 90})")
+    sheet = lead_sheet_figure(
+        server.workspace.recording(ptb_case), server.workspace.result(ptb_case), at_s=90
+    )
+    still_mv = sheet["data"][-1]["y"]
+    shown_mv = drawn(page, "present-ecg", "Studied")[1]
+    # Each row of leads stands at a level of its own, which the still figure may choose differently.
+    np.testing.assert_allclose(shown_mv[:500], still_mv[np.isfinite(still_mv)][:500], atol=0.005)
+    page.get_by_role("radio", name="Rhythm strip").check()
+    page.until(DRAWN, ["present-ecg", "V2"])
 
     page.go_back()
     expect(page.get_by_role("link", name="Cases")).to_have_attribute("aria-current", "page")
@@ -61,7 +76,16 @@ def test_no_screen_has_a_serious_accessibility_problem_in_either_theme(page, ser
 def test_the_report_draws_its_figures_offline_and_fits_a4(new_page, server, ptb_case, tmp_path, check_axe):
     page = new_page()
     report = tmp_path / "report.html"
-    report.write_bytes(page.request.get(f"{server.url}/api/export/report.html?case={ptb_case.id}").body())
+    page.goto(f"{server.url}/present?case={ptb_case.id}")
+    page.get_by_text("Export", exact=True).click()
+    page.get_by_role("checkbox", name="Leave out names and dates").check()
+    link = page.get_by_role("link", name="Report")
+    expect(link).to_have_attribute("href", re.compile("names=no"))
+    with page.expect_download() as download:
+        link.click()
+    download.value.save_as(report)
+    assert ptb_case.name not in report.read_text("utf-8")
+    page = new_page()
     page.context.set_offline(True)
     page.goto(report.as_uri())
     assert page.locator("figure:has(.main-svg)").count() == page.locator("figure").count() >= 6

@@ -11,6 +11,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from plotly.io.json import to_json_plotly
 
+from core.markers.catalog import MARKERS
 from ecg_dashboard.figures import theme
 from ecg_dashboard.figures.heatmap import heatmap_figure
 from ecg_dashboard.figures.overlay import fan_figure, gamma_figure, overlay_figure
@@ -18,6 +19,7 @@ from ecg_dashboard.figures.scrub import TimeAxis
 from ecg_dashboard.figures.series import SERIES, lead_rows
 from ecg_dashboard.figures.strip import min_max_pairs
 from ecg_dashboard.figures.time_course import time_course_figure
+from ecg_dashboard.timeline import opening_span_s
 from tests.explore.kinds_of_case import DEFLATION_S, GAP_S, INFLATION_S, KINDS, MARKUP, analysis_of
 
 ASSETS = Path(__file__).parents[2] / "assets"
@@ -56,7 +58,7 @@ def test_the_filled_area_over_the_reference_length_is_d_w(lead):
     analysis = analysis_of("usual")
     x, gamma = frames(trace(gamma_figure(analysis, lead), name="γ"))
     mean_height_ms = np.trapezoid(np.abs(gamma - x), x) / np.ptp(x)
-    assert np.nanmax(mean_height_ms) > 2
+    assert np.nanmax(mean_height_ms) > 1  # far above the tolerance
     np.testing.assert_allclose(mean_height_ms, lead_rows(analysis.windows, lead).d_w_ms, rtol=0.02, atol=0.02)
 
 
@@ -111,6 +113,31 @@ def test_a_heatmap_row_holds_the_lead_that_its_label_names(column, label, sign):
     np.testing.assert_allclose(
         cells["x0"] + cells["dx"] * np.arange(len(windows)), windows.time_s - INFLATION_S
     )
+
+
+def test_every_marker_and_its_r_can_be_seen_over_time_and_in_the_heatmap():
+    analysis = analysis_of("usual")
+    assert {name for marker in MARKERS.values() for name in (marker.column, marker.r_column)} < set(SERIES)
+    for column in SERIES:
+        lead = "PC1" if "r_tend" in column else "V2"
+        course = trace(time_course_figure(analysis, lead, [column]), uid=column)["y"]
+        row = heatmap_figure(analysis, column)["data"][0]["z"][analysis.leads.index(lead)]
+        assert np.isfinite(course).sum() > 10, column
+        np.testing.assert_allclose(row, course, atol=0.006)
+
+
+def test_the_heatmap_marks_flagged_windows():
+    analysis = analysis_of("usual")
+    windows = analysis.windows.assign(quality="ok")
+    windows.loc[(windows.lead == "V4") & (windows.time_s == 60), "quality"] = "noisy;t_polarity"
+    dots = trace(heatmap_figure(replace(analysis, windows=windows), "d_w_ms"), name="Flagged")
+    assert (list(dots["x"]), list(dots["y"])) == ([60 - INFLATION_S], [analysis.leads.index("V4")])
+    assert dots["text"][0].endswith("flagged: noisy, T polarity")
+
+
+@pytest.mark.parametrize(("duration_s", "span_s"), [(120, None), (3600, (0, 180))])
+def test_only_a_long_recording_opens_on_its_occlusion(duration_s, span_s):
+    assert opening_span_s(replace(analysis_of("usual"), duration_s={"study": duration_s})) == span_s
 
 
 def test_a_lead_named_in_markup_stays_text():

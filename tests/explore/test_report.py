@@ -1,4 +1,5 @@
 import re
+from dataclasses import replace
 
 import pytest
 
@@ -16,11 +17,11 @@ EXCLUSION = ExcludeSpan("study", 30, 35)
 LOG = (LogEntry(1, "2024-03-05T10:00:00+00:00", "correct", EXCLUSION), LogEntry(2, "", "undo", target=1))
 
 
-def report_of(kind, name="A case", *, names=True, log=()):
+def report_of(kind, name="A case", *, names=True, log=(), notes=()):
     """The report without the plotting library's own text."""
     study, control = recordings(kind)
     inputs = (InputFile("study", "jane_doe.edf", CHECKSUM),)
-    case = PortableCase(name=name, study=study, control=control, inputs=inputs, log=log)
+    case = PortableCase(name=name, study=replace(study, notes=notes), control=control, inputs=inputs, log=log)
     case = case if names else case.without_names()
     analysis = analysis_of(kind)
     return case_report(analysis, case.study, provenance(case, analysis), case.log).split("</main>")[0]
@@ -54,6 +55,12 @@ def test_names_and_dates_can_be_left_out():
     for telling in ("Jane Doe", "jane_doe", "2024-03-05", "UTC"):
         assert telling in named and telling not in unnamed
     assert CHECKSUM in unnamed
+
+
+def test_a_doubt_about_the_file_stands_among_the_findings():
+    report = report_of("usual", notes=["Warning: Check the unit.", "ABP was set aside."])
+    first, rest = report.split("<h2>Time courses</h2>")
+    assert "Warning: Check the unit." in first and "ABP was set aside." in rest
 
 
 def test_names_stay_text():

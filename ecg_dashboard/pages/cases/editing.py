@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import Any
 
-from dash import ALL, Dash, Input, Output, State, ctx, dcc, html, no_update
+from dash import ALL, Dash, Input, Output, State, ctx, dcc, html, no_update, set_props
 from dash.development.base_component import Component
 
 from core.errors import InputError
@@ -53,7 +53,8 @@ def register(app: Dash, workspace: Workspace) -> None:
     )
     def act(*values: Any) -> Any:
         # Dash also calls when the components arrive, with nothing pressed or changed.
-        pressed = next((button["id"]["name"] for button in ctx.inputs_list[0] if button.get("value")), "")
+        clicked = [button["id"] for button in ctx.inputs_list[0] if button.get("value")]
+        pressed = next((id["name"] for id in ctx.triggered_prop_ids.values() if id in clicked), "")
         if pressed == "cancel":
             uploads.discard(workspace, values[-1])
             navigate(href(PATH))
@@ -96,11 +97,12 @@ def _sent(fields: list[dict[str, Any]]) -> dict[str, Any]:
 
 
 def _after(workspace: Workspace, draft: Draft, action: Callable[[], Any]) -> Any:
-    """The action's own page, if it has one, else the editor with any problem on top."""
+    """The action's own page, if it has one, else the editor. A problem leaves all that was typed in place."""
     try:
         return action() or _page(workspace, draft)
     except InputError as error:
-        return _page(workspace, draft, str(error))
+        set_props(Id.PROBLEM, {"children": ui.notice([str(error)], "error")})
+        return no_update
 
 
 def _keep_form(workspace: Workspace, draft: Draft) -> bool:
@@ -140,7 +142,8 @@ def _save(workspace: Workspace, draft: Draft) -> Any:
     return no_update
 
 
-def _page(workspace: Workspace, draft: Draft, problem: str = "") -> Component:
+def _page(workspace: Workspace, draft: Draft) -> Component:
+    problem = ""
     if not preparing.is_prepared(draft):
         if not preparing.is_quick(draft):
             return _waiting(

@@ -35,12 +35,15 @@ def editor(workspace: Workspace, draft: Draft, problem: str = "") -> Component:
         "Save" if draft.case_id else "Analyze", action_id("save"), "primary", disabled=not study.stored
     )
     heading = html.H2("Edit the case" if draft.case_id else "New case", className="cases-title")
+    bar = [
+        html.Div([heading, ui.button("Cancel", action_id("cancel")), save], className="row"),
+        html.Div(ui.notice([problem], "error") if problem else None, id=Id.PROBLEM),
+    ]
     main = [_study_card(draft, study), preview.card(workspace, draft) if study.stored else None]
     side = [_control_card(workspace, draft), _details_card(draft.form)]
     return html.Div(
         [
-            html.Div([heading, ui.button("Cancel", action_id("cancel")), save], className="row"),
-            ui.notice([problem], "error") if problem else None,
+            html.Div(bar, className="cases-bar stack"),
             html.Div(
                 [html.Div(cards, className="stack") for cards in (main, side)], className="cases-columns"
             ),

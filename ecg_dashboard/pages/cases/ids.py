@@ -26,6 +26,7 @@ class Id(StrEnum):
 
     DRAFT = "cases-draft"
     EDITOR = "cases-editor"
+    PROBLEM = "cases-problem"
     CONTROL_UPLOAD = "cases-control-upload"
     WORK_DONE = "cases-work-done"
     PREVIEW = "cases-preview"

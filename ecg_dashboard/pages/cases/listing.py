@@ -35,7 +35,7 @@ def card(workspace: Workspace) -> Component:
         ],
         className="cases-search",
     )
-    stores = [dcc.Store(name) for name in (Id.PICKED, Id.EDIT, Id.CHANGED)]
+    stores = [dcc.Store(Id.PICKED), dcc.Store(Id.CHANGED), edit_store()]
     rows = html.Div(_table(workspace, ""), id=Id.LIST, disable_n_clicks=True)
     return ui.card(
         "Cases", rows, _rename_dialog(), _delete_dialog(), *stores, actions=[search], className="cases-list"
@@ -84,6 +84,19 @@ def register(app: Dash, workspace: Workspace) -> None:
     )
 
 
+def edit_button(case: Case) -> Component:
+    """Opens the editor, from any page that holds an `edit_store`."""
+    return _action(case, "edit", "Edit times, control and details", "editCase")
+
+
+def edit_store() -> Component:
+    return dcc.Store(Id.EDIT)
+
+
+def artery_text(case: Case) -> str:
+    return " ".join(filter(None, [case.segment, case.artery]))
+
+
 def recording_text(stored: StoredRecording) -> str:
     leads = f"{len(stored.leads)} leads" if len(stored.leads) > 1 else f"Lead {stored.leads[0]}"
     return f"{leads} · {stored.fs_hz:g} Hz · {duration_text(stored.duration_s)}"
@@ -101,24 +114,26 @@ def _table(workspace: Workspace, search: str) -> Any:
 
 
 def _row(case: Case) -> list[Any]:
-    def action(icon: str, label: str, name: str) -> Component:
-        about = ui.attributes(data_action=name, data_case=case.id, data_name=case.name)
-        return ui.icon_button(icon, label, **about)
-
     link = html.A(case.name, href=href("/explore", case=case.id))
     actions = [
-        action("settings", "Edit times, control and details", "editCase"),
-        action("edit", "Rename", "renameCase"),
-        action("trash", "Delete", "deleteCase"),
+        edit_button(case),
+        _action(case, "rename", "Rename", "renameCase"),
+        _action(case, "trash", "Delete", "deleteCase"),
     ]
     return [
         html.Div([link, ui.simulated_badge() if case.simulated else None], className="cases-name"),
-        " ".join(filter(None, [case.artery, case.segment])) or "–",
+        artery_text(case) or "–",
         recording_text(case.study),
         duration_text(case.control.duration_s) if case.control else "–",
         case.created_at[:10],
         actions,
     ]
+
+
+def _action(case: Case, icon: str, label: str, name: str) -> Component:
+    return ui.icon_button(
+        icon, label, **ui.attributes(data_action=name, data_case=case.id, data_name=case.name)
+    )
 
 
 def _rename_dialog() -> Component:

@@ -12,6 +12,7 @@ from core.corrections import Role
 from core.io.labels import units_per_mv
 from core.io.request import ChannelUse, Question, Topic
 from core.signal.leads import FRANK, TWELVE
+from ecg_dashboard.findings import without_command_flags
 from ecg_dashboard.intake.draft import Draft
 from ecg_dashboard.intake.form import number_text
 from ecg_dashboard.intake.outcomes import Outcome
@@ -37,7 +38,7 @@ def reading_form(draft: Draft, role: Role, outcome: Outcome) -> list[Any]:
     topics = {question.topic for question in outcome.questions}
     forget = ui.button("Forget my answers", action_id(f"forget.{role}"), "quiet") if answers else None
     buttons = html.Div(
-        [ui.button("Read it so", action_id(f"read.{role}"), "primary"), forget], className="row"
+        [ui.button("Read the file", action_id(f"read.{role}"), "primary"), forget], className="row"
     )
     if outcome.questions:
         asked = [
@@ -65,7 +66,7 @@ def _understood(outcome: Outcome, stored: StoredRecording) -> list[Any]:
     return [
         html.Div([html.Strong(facts), ui.simulated_badge() if stored.simulated else None], className="row"),
         html.Div(leads, className="cases-leads"),
-        *(ui.notice([warning.replace(" (--leads)", "")], "warning") for warning in outcome.warnings),
+        *(ui.notice([without_command_flags(warning)], "warning") for warning in outcome.warnings),
         html.Ul([html.Li(note) for note in outcome.notes], className="cases-notes")
         if outcome.notes
         else None,
