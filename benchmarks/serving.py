@@ -3,6 +3,7 @@
 A real server and headless Chromium, on simulated cases of the usual size (2 x 300 s, nine leads, 1 kHz).
 """
 
+import argparse
 import os
 import shutil
 import statistics
@@ -18,18 +19,17 @@ from core.analysis import analyze
 from core.corrections import MoveMark, to_dict
 from core.signal.leads import INDEPENDENT
 from core.simulation import simulate_case
-from ecg_dashboard import jobs
+from core.simulation.records import write_case
 from ecg_dashboard.workspace import Case, Workspace
 from tests.servers import COMMAND, PATIENCE_S, Server
 
-REPEATS = 5
 SETTLE_MS = 1000
-# Ends when a figure of a newly built page has been painted.
-_GO = """async (address) => {
+# Follows an address or a button, and ends when a figure of a newly built page has been painted.
+_GO = """async (way) => {
   const before = document.querySelector(".page");
-  ecg.navigate(address);
+  typeof way === "string" ? ecg.navigate(way) : way.click();
   while (before.isConnected || !document.querySelector(".page .js-plotly-plot .scatterlayer path"))
-    await new Promise(requestAnimationFrame);
+    await new Promise((resume) => setTimeout(resume, 10));
   await new Promise(requestAnimationFrame);
 }"""
 
@@ -40,9 +40,15 @@ def timed_s(work: Callable[[], object]) -> float:
     return time.perf_counter() - start
 
 
-def usual_case(workspace: Workspace, seed: int) -> Case:
-    simulated = simulate_case("LAD", seed, leads=(*INDEPENDENT, "III"))
-    return workspace.add_case(f"Case {seed}", simulated.study, simulated.control)
+def analyze_s(page: Page, server: Server, seed: int) -> float:
+    """Uploads a new case, and times from the click on Analyze."""
+    folder = server.workspace.root.with_name(f"upload {seed}")
+    write_case(folder, simulate_case("LAD", seed, leads=(*INDEPENDENT, "III")))
+    page.evaluate("ecg.navigate('/cases')")
+    page.locator("[data-upload] input[type=file]").set_input_files(sorted(folder.iterdir()))
+    button = page.get_by_role("button", name="Analyze", exact=True).element_handle()
+    page.wait_for_timeout(SETTLE_MS)
+    return timed_s(lambda: page.evaluate(_GO, button))
 
 
 def engine_s(workspace: Workspace, case: Case) -> float:
@@ -75,24 +81,24 @@ def correct_s(page: Page, server: Server, case: Case) -> float:
     return timed_s(correct)
 
 
-def measure(page: Page, server: Server) -> list[tuple[str, str, list[float]]]:
+def measure(page: Page, server: Server, repeats: int) -> list[tuple[str, str, list[float]]]:
     workspace = server.workspace
-    first, *cases = [usual_case(workspace, seed) for seed in range(REPEATS + 1)]
-    engine_s(workspace, first)
-    alone = [engine_s(workspace, case) for case in cases]
-    helps = [timed_s(lambda: subprocess.check_output([*COMMAND, "--help"])) for _ in cases]
+    helps = [timed_s(lambda: subprocess.check_output([*COMMAND, "--help"])) for _ in range(repeats)]
     server.start()
-    starts = [ready_s(server) for _ in cases]
+    starts = [ready_s(server) for _ in range(repeats)]
 
-    page.goto(f"{server.url}/explore?case={first.id}")
-    jobs.wait(workspace, jobs.analysis_job(workspace, first), PATIENCE_S)
-    page.wait_for_selector(".js-plotly-plot")
-    analyses = [open_s(page, server, case) for case in cases]
+    page.goto(f"{server.url}/cases")
+    page.wait_for_selector(".page")
+    # The first of each waits for the engine to load, and is left out.
+    _, *analyses = [analyze_s(page, server, seed) for seed in range(repeats + 1)]
+    first, *cases = reversed(workspace.cases())
+    assert all(case.control for case in cases), "Each upload must pair its study and control."
+    _, *alone = [engine_s(workspace, case) for case in (first, *cases)]
     return [
         ("`ecg-dashboard --help`", "0.5", helps),
         ("Server ready, after the first start", "4", starts),
         ("The engine alone", "", alone),
-        ("Opening a new case, to its first figure", "", analyses),
+        ("Click on Analyze, to the first figure", "", analyses),
         ("The same, less the engine", "1.5", [a - b for a, b in zip(analyses, alone, strict=True)]),
         ("Opening a cached case, to its first figure", "1", [open_s(page, server, case) for case in cases]),
         ("Moving a T end, to the first new figure", "2", [correct_s(page, server, case) for case in cases]),
@@ -100,16 +106,20 @@ def measure(page: Page, server: Server) -> list[tuple[str, str, list[float]]]:
 
 
 def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--repeats", type=int, default=5)
+    repeats = parser.parse_args().repeats
     with tempfile.TemporaryDirectory() as folder, sync_playwright() as driver:
         path = os.environ.get("ECG_TEST_BROWSER") or shutil.which("chromium")
-        page = driver.chromium.launch(executable_path=path).new_page(viewport={"width": 1366, "height": 768})
+        browser = driver.chromium.launch(executable_path=path)
+        page = browser.new_page(viewport={"width": 1366, "height": 768}, reduced_motion="reduce")
         page.set_default_timeout(1000 * PATIENCE_S)
         server = Server(Path(folder))
         try:
-            rows = measure(page, server)
+            rows = measure(page, server, repeats)
         finally:
             server.kill()
-    print(f"| Work, {REPEATS} times | Median, s | Slowest, s | Target, s |\n|---|---|---|---|")
+    print(f"| Work, {repeats} times | Median, s | Slowest, s | Target, s |\n|---|---|---|---|")
     for work, target, times_s in rows:
         print(f"| {work} | {statistics.median(times_s):.2f} | {max(times_s):.2f} | {target} |")
 

@@ -1,5 +1,6 @@
 """A user without a browser: sends the requests that Dash's renderer would."""
 
+import itertools
 import json
 import re
 import time
@@ -82,11 +83,12 @@ class Visitor:
             "inputs": [{"id": ticket["id"], "property": "data", "value": ticket["data"]}],
             "changedPropIds": [],
         }
-        handles = self._post(call)
+        handles, polls = self._post(call), itertools.count(1)
         while "response" not in (
             answer := self._post(call, cacheKey=handles["cacheKey"], job=handles["job"])
         ):
-            time.sleep(callback["background"]["interval"] / 1000)
+            slowing_ms = min(max(next(polls) - 15, 0) * 60, 900)  # as assets/jobs.js does
+            time.sleep((callback["background"]["interval"] + slowing_ms) / 1000)
         if not any(outcome["data"] for outcome in answer["response"].values()):
             raise RuntimeError(f"A job failed: {answer['sideUpdate']}")
 

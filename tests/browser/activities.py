@@ -1,4 +1,4 @@
-"""What users are in the middle of when something is killed: an upload, an analysis, a correction, a cohort."""
+"""What users are in the middle of when something is killed."""
 
 import zipfile
 from dataclasses import dataclass
