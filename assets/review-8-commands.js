@@ -135,6 +135,13 @@
     visit,
     reviewed: toggleReviewed,
     "show-beat": ({ dataset }) => revealBeat(Number(dataset.time)),
+    "show-correction"({ dataset }) {
+      if (!(dataset.recording in sheet.result.recordings)) return;
+      const time = Number(dataset.time);
+      ecg.cursor.set({ lead: dataset.lead });
+      edits.goTo(dataset.recording, time, time);
+      update({ picked: time, held: null });
+    },
     "show-window": ({ dataset }) => edits.goTo(sheet.role, Number(dataset.time)),
   };
 

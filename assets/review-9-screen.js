@@ -52,7 +52,6 @@
       gap: sheet.picked !== null && !beat,
       span: Boolean(sheet.span),
       window: recording().time_s.length > 0,
-      "stored-lead": sheet.result.stored_leads.includes(ecg.cursor.lead),
       undo: undo !== null,
       redo: redo !== null,
     };

@@ -23,7 +23,8 @@ from ecg_dashboard.exports.case_files import TABLES, CaseFiles
 from ecg_dashboard.exports.provenance import SIMULATED_NOTICE, numbers_digest
 from ecg_dashboard.typed_settings import with_typed
 from ecg_dashboard.workspace.archive import SUFFIX, Archive, is_archive, read_archive
-from ecg_dashboard.workspace.portable import PortableCase, input_files
+from ecg_dashboard.workspace.case import LONGEST_NAME
+from ecg_dashboard.workspace.portable import UNNAMED, PortableCase, input_files
 
 _FIXED_BY_ARCHIVE = ("control", "inflation", "deflation", "span", "control_span")
 _READING_FLAGS = ("fs", "units", "leads", "channels", "part")
@@ -44,6 +45,10 @@ def analyze_to_folder(args: argparse.Namespace) -> None:
         else:
             case = replace(_read_case(args), settings=settings)
         case = replace(case, name=_printable(args.name)) if args.name else case
+        if args.archive and not 0 < len((case.name or UNNAMED).strip()) <= LONGEST_NAME:
+            raise InputError(
+                f"An archive needs a name of 1 to {LONGEST_NAME} characters. Give another --name."
+            )
         with options.progress_bar() as progress:
             analysis = case.analyze(progress)
         files = CaseFiles(case, analysis)
@@ -147,7 +152,17 @@ def _write(files: CaseFiles, args: argparse.Namespace, out: Path) -> list[str]:
         for done, writer in enumerate(writers):
             progress("Writing", done / len(writers))
             writer(folder)
-        return sorted(path.name for path in folder.iterdir())
+        written = sorted(path.name for path in folder.iterdir())
+        for name in written:
+            _check_replaceable(out / name, [path.expanduser() for path in (args.file, args.control) if path])
+        return written
+
+
+def _check_replaceable(target: Path, inputs: list[Path]) -> None:
+    if target.is_dir():
+        raise InputError(f"{target} is a folder, where a file must go. Give --out another folder.")
+    if target.exists() and any(path.exists() and path.samefile(target) for path in inputs):
+        raise InputError(f"{target} is an input, which a result would replace. Give --out another folder.")
 
 
 @contextmanager

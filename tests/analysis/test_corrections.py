@@ -174,6 +174,43 @@ def test_each_kind_changes_the_numbers_and_kept_stages_change_none(analysis, str
     assert_same_tables(ecg.analyze(stretched, control=resting, store=store), analysis)
 
 
+TIMES_S = st.floats(0, 20)
+SPANS_S = st.sampled_from([(0.0, 20.0), (3.0, 9.0), (19.9, 30.0)])
+LEADS = st.sampled_from(["PC1", "I", "II", "aVL"])
+STUDY = st.just("study")
+ANY_CORRECTION = st.one_of(
+    st.builds(
+        c.MoveMark,
+        STUDY,
+        LEADS,
+        st.sampled_from(list(c.MARK_NAMES)),
+        TIMES_S,
+        TIMES_S,
+        SPANS_S,
+        st.none() | TIMES_S,
+    ),
+    st.builds(c.AddBeat, STUDY, TIMES_S),
+    st.builds(c.RemoveBeat, STUDY, TIMES_S),
+    st.builds(c.RelabelBeat, STUDY, TIMES_S, st.booleans()),
+    st.builds(lambda span_s, lead: c.ExcludeSpan("study", *span_s, lead), SPANS_S, st.none() | LEADS),
+    st.just(c.ExcludeLead("I")),
+    st.builds(c.ChooseReference, STUDY, TIMES_S, st.none() | LEADS),
+    st.builds(c.SetOcclusion, st.floats(0, 19.9), st.none()),
+)
+
+
+@given(made=st.lists(ANY_CORRECTION, min_size=2, max_size=8))
+def test_any_corrections_leave_a_result_that_can_be_reviewed(resting, made):
+    """A case without a result has no Review screen on which to undo them."""
+    recording = ecg.Recording(resting.signals_mv[6:8, :20_000:4], 250, ["I", "II"])
+    after = ecg.analyze(recording, corrections=made)
+    assert not (after.beats[["tpe_ms", "tw_ms", "qt_ms", "rr_ms"]] <= 0).any(axis=None)
+    for window in rows(after.windows).itertuples():
+        shown = inspection.window_beats(recording, after, "study", "PC1", window.time_s)
+        assert shown.dropped.count("") == window.n_beats
+        assert np.isfinite(window.d_w_ms) or window.reason
+
+
 def test_damaged_stages_are_computed_again(analysis, stretched, resting, filled):
     damaged = Store(
         {key: {"index": arrays["index"], "data": arrays["data"][:-64]} for key, arrays in filled.items()}

@@ -68,10 +68,11 @@ def assert_true_squares(page):
     shot = page.locator(".review-paper").screenshot()
     pixels = np.asarray(Image.open(io.BytesIO(shot)).convert("RGB"), float)
     redness = (pixels[..., 0] - pixels[..., 2])[paper["top"] + 5 : -5, paper["left"] + 5 : -5]
-    across, down = (np.diff(find_peaks(np.median(redness, axis), prominence=5)[0]) for axis in (0, 1))
-    assert across.mean() / paper["perS"] == pytest.approx(0.04, rel=0.01)
-    assert down.mean() / paper["perMv"] == pytest.approx(0.1, rel=0.01)
-    assert across.mean() == pytest.approx(down.mean(), rel=0.01)
+    across, down = (
+        np.median(np.diff(find_peaks(np.median(redness, axis), prominence=5)[0])) for axis in (0, 1)
+    )
+    assert across == down > 10
+    assert (across, down) == pytest.approx((0.04 * paper["perS"], 0.1 * paper["perMv"]), abs=0.5)
 
 
 def logged(server, case, entries):
@@ -127,6 +128,8 @@ def test_two_tabs_lose_no_edit_and_undo_their_own(new_page, server, ptb_case):
     assert [type(each) for each in logged(server, ptb_case, 2)] == [made.RelabelBeat, made.ExcludeSpan]
     expect(second.locator("#review-facts")).to_contain_text("A correction excluded this stretch")
     expect(second.locator("#review-log li")).to_have_count(2)
+    second.get_by_role("button", name="Show entry 1").click()
+    expect(second.locator(".review-status")).to_contain_text("labelled the beat as not normal")
     second.keyboard.press("Control+z")
     expect(second.locator("#review-dropped")).to_contain_text("labelled the beat as not normal")
 

@@ -1,7 +1,9 @@
 import errno
 import hashlib
 import json
+import re
 import shutil
+import sys
 
 import numpy as np
 import pandas as pd
@@ -11,6 +13,7 @@ from ecg_dashboard.cli import main
 from ecg_dashboard.exports.case_files import CaseFiles
 from ecg_dashboard.workspace import archive
 from ecg_dashboard.workspace.portable import from_workspace
+from tests.cases import ptb_recordings
 from tests.shared_data import DATA, data_path
 
 ALWAYS = ["beats.csv", "provenance.json", "summary.csv", "windows.csv"]
@@ -130,6 +133,7 @@ def test_it_warns_when_an_archives_numbers_are_not_reproduced(workspace, correct
         (["--set", "window_s"], "gives no value"),
         (["--settings", __file__], "holds no settings"),
         (["--out", __file__], "is a file"),
+        (["--archive", "--name", "x" * 201], "1 to 200 characters"),
     ],
 )
 def test_bad_input_gets_one_message_and_writes_nothing(short_record, tmp_path, capsys, flags, cause):
@@ -137,6 +141,27 @@ def test_bad_input_gets_one_message_and_writes_nothing(short_record, tmp_path, c
     (message,) = capsys.readouterr().err.splitlines()
     assert cause in message
     assert not (tmp_path / "out").exists()
+
+
+def test_no_result_replaces_an_input_or_a_folder(tmp_path, capsys):
+    signal = "\n".join(f"{mv:.4f}" for mv in ptb_recordings()[1].signals_mv[8, :20_000:4])
+    (tmp_path / "summary.csv").write_text(signal)
+    words = [tmp_path / "summary.csv", "--fs", 250, "--units", "mV", "--leads", "V3", "--out"]
+    assert analyze(*words, tmp_path) == 2
+    assert {path.name: path.read_text() for path in tmp_path.iterdir()} == {"summary.csv": signal}
+    (tmp_path / "out" / "windows.csv").mkdir(parents=True)
+    assert analyze(*words, tmp_path / "out") == 2
+    assert [path.name for path in (tmp_path / "out").iterdir()] == ["windows.csv"]
+    first, second = capsys.readouterr().err.splitlines()
+    assert "is an input" in first and "is a folder" in second
+
+
+def test_a_terminal_shows_each_stage(short_record, tmp_path, capsys, monkeypatch):
+    monkeypatch.setattr(sys.stderr, "isatty", lambda: True)
+    assert analyze(short_record, "--out", tmp_path) == 0
+    drawn = capsys.readouterr().err
+    for stage in ("Reading s0010_re.hea", "Finding beats", "Marking waves", "Warping T waves", "Writing"):
+        assert re.search(rf"\d+% \|.*{stage}", drawn)
 
 
 def test_a_failure_while_writing_leaves_earlier_results_as_they_were(short_record, tmp_path, monkeypatch):

@@ -14,6 +14,7 @@ from core.errors import InputError
 from core.recording import Recording
 from ecg_dashboard.workspace import Workspace, corrections
 from ecg_dashboard.workspace.corrections import ReviewedWindow
+from tests.cases import add_ptb_case
 
 
 def add_small_case(workspace):
@@ -85,7 +86,9 @@ corrections.add(Workspace(sys.argv[1]), sys.argv[2], RemoveBeat("study", 2.0))
     assert corrections.active(workspace, case.id) == (removal(1), removal(3))
 
 
-def test_the_log_outlives_new_settings_and_a_cleared_cache_but_not_its_case(workspace, case):
+def test_the_log_outlives_new_settings_and_a_cleared_cache_but_not_its_case(tmp_path):
+    workspace = Workspace(tmp_path)
+    case = add_ptb_case(workspace)
     corrections.add(workspace, case.id, ExcludeLead("I"))
     workspace.update_case(case.id, settings=replace(case.settings, preset="published"))
     workspace.cache.clear()

@@ -103,7 +103,7 @@ def _correction_tools() -> Component:
         [ui.icon("edit"), "Correct"],
         ui.button("Exclude the marked span, or else this window", kind="quiet", **_does("exclude-span")),
         ui.button("Exclude it in this lead only", kind="quiet", **_does("exclude-span-in-lead")),
-        ui.button("Exclude this lead", kind="quiet", **_does("exclude-lead", "stored-lead")),
+        ui.button("Exclude this lead", kind="quiet", **_does("exclude-lead")),
         ui.button("Use this window as the reference", kind="quiet", **_does("reference-in-all", "window")),
         ui.button("Use it as this lead's reference only", kind="quiet", **_does("reference", "window")),
         ui.button("Inflation and deflation…", kind="quiet", **ui.opens(Id.OCCLUSION)),

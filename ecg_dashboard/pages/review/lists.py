@@ -7,6 +7,7 @@ import pandas as pd
 from dash import html
 from dash.development.base_component import Component
 
+from core.corrections import AddBeat, ChooseReference, ExcludeSpan, MoveMark, RelabelBeat, RemoveBeat
 from core.quality import FLAGS, OK
 from core.results import Analysis
 from ecg_dashboard.pages import components as ui
@@ -69,7 +70,7 @@ def _queue_item(window: Any) -> Component:
 
 def _log_item(entry: LogEntry, is_in_force: bool, unapplied: Sequence[str]) -> Component:
     when = f"{entry.made_at[:19].replace('T', ' ')} UTC" if entry.made_at else None
-    parts: list[Any] = [html.Span(entry.number, className="hint"), html.P(entry.text, title=when)]
+    parts: list[Any] = [_entry_number(entry), html.P(entry.text, title=when)]
     if entry.correction is None:
         return html.Li(parts, className="muted")
     if is_in_force and any(note.endswith(entry.text) for note in unapplied):
@@ -78,3 +79,25 @@ def _log_item(entry: LogEntry, is_in_force: bool, unapplied: Sequence[str]) -> C
     data = ui.attributes(data_review=action, data_number=str(entry.number))
     parts.append(ui.icon_button(action, f"{action.capitalize()} entry {entry.number}", **data))
     return html.Li(parts, className="" if is_in_force else "undone")
+
+
+def _entry_number(entry: LogEntry) -> Component:
+    """A link to the correction's place on the paper, if it has one."""
+    match made := entry.correction:
+        case MoveMark() | AddBeat() | RemoveBeat() | RelabelBeat():
+            time_s = made.beat_s
+        case ExcludeSpan():
+            time_s = made.start_s
+        case ChooseReference():
+            time_s = made.time_s
+        case _:
+            return html.Span(entry.number, className="hint")
+    data = ui.attributes(
+        data_review="show-correction",
+        data_recording=made.recording,
+        data_lead=getattr(made, "lead", None),
+        data_time=f"{time_s:.4f}",
+        data_tip="Show it on the paper",
+        aria_label=f"Show entry {entry.number}",
+    )
+    return ui.button(entry.number, kind="quiet", **data)

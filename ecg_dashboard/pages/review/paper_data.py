@@ -33,9 +33,6 @@ def result_data(view: CaseView) -> dict[str, Any]:
         "isoelectric_s": analysis.settings.isoelectric_ms / 1000,
         "inflation_s": analysis.inflation_s,
         "deflation_s": analysis.deflation_s,
-        "stored_leads": [
-            lead for lead in view.case.study.leads if lead not in analysis.lead_weights["study"]
-        ],
         "flags": FLAGS,
         "recordings": {role: _recording_data(view, role, automatic) for role in analysis.duration_s},
     }
