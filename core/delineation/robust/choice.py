@@ -9,6 +9,7 @@ from core.delineation.robust.rules import TRules
 
 _SAME_LOBE = 50 / SAMPLE_MS
 _BIPHASIC_WIDTH = 170 / SAMPLE_MS
+_DIP_SHARE = 0.5
 _USUAL_TPE = 100 / SAMPLE_MS
 _USUAL_QRS_MS = 100.0
 _USUAL_RR_S = 0.8
@@ -60,10 +61,9 @@ def _join_biphasic(lobes: np.ndarray, likelihood: FloatArray, rules: TRules) -> 
         for family in range(lobes.shape[1]):
             for i in range(1, lobes.shape[2]):
                 earlier, later = lobes[lead, family, i - 1], lobes[lead, family, i]
-                first = (
-                    min(earlier.height, earlier.rise, earlier.fall - later.fall)
-                    * likelihood[lead, family, i - 1]
-                )
+                # An elevated ST segment takes a crest's rise, but makes the dip after it no more of a lobe.
+                rise = earlier.rise if earlier.sign < 0 else np.inf
+                first = min(earlier.height, rise, earlier.fall - later.fall) * likelihood[lead, family, i - 1]
                 second = min(later.height, later.fall) * likelihood[lead, family, i]
                 comparable = min(first, second) > rules.biphasic * max(first, second) > 0
                 if comparable and later.peak - earlier.peak < _BIPHASIC_WIDTH and not earlier.biphasic:
@@ -130,7 +130,13 @@ def _follow(lobes: np.ndarray, usual: BoolArray, followed: FloatArray, switch: f
                 rival = found[best]
                 # A hump that grows on the ST segment shares the T wave's last limb, but is not its peak.
                 st_hump = rival.sign == found[same].sign and best < same and rival.end > found[same].peak
-                if st_hump or rival.score < switch * found[same].score:
+                # Nor is the dip at the end of that limb another wave, while it is the much smaller.
+                dip = (
+                    best == same + 1
+                    and rival.sign < 0
+                    and rival.fall < _DIP_SHARE * min(found[same].fall, found[same].height)
+                )
+                if st_hump or dip or rival.score < switch * found[same].score:
                     best = same
             chosen[lead, family] = best
             if usual[family] and found[best].score > 0:

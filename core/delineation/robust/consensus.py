@@ -15,6 +15,7 @@ _SHORTEST_LIMB = 24 / SAMPLE_MS
 def settled_marks(frames: Frames, waves: np.ndarray, rules: TRules) -> FloatArray:
     """Onset, peak and end, 3 x leads x families, in samples."""
     clear = clarity(frames, waves["size"], rules)
+    clear[frames.is_pc1] = clear.max(axis=0)  # it holds most of the T wave, however tall its QRS
     weights = frames.guides * clear**2
     faint = np.clip((rules.clear_above - clear) / rules.faint_span, 0, 1)
     behind = (_middle(clear, weights) - clear) / rules.behind_span

@@ -9,6 +9,7 @@ from core.delineation.results import Beats, QrsLimits
 from core.delineation.robust.averages import SAMPLE_MS, average_beats, smoothed
 from core.delineation.robust.families import Families
 from core.delineation.robust.rules import TRules
+from core.signal.leads import PC1
 from core.signal.prepared import WORK_RATE_HZ, Prepared
 
 BEFORE = round(0.16 * WORK_RATE_HZ)
@@ -53,6 +54,8 @@ class Frames:
     noise_mv: FloatArray
     guides: BoolArray
     """Whether the lead may guide the others."""
+    is_pc1: BoolArray
+    """One per lead."""
 
 
 def cut_frames(prepared: Prepared, beats: Beats, families: Families, timing: Timing, rules: TRules) -> Frames:
@@ -79,6 +82,7 @@ def cut_frames(prepared: Prepared, beats: Beats, families: Families, timing: Tim
         qrs_mv=np.ptp(qrs_level, axis=2),
         noise_mv=_NOISE_LIMB * np.sqrt(np.einsum("lfk,lfk->lf", noise, noise) / inside.sum(axis=1)),
         guides=averages.guides,
+        is_pc1=np.array(prepared.leads) == PC1,
     )
 
 

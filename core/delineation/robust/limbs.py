@@ -21,7 +21,7 @@ def limb_peaks(frames: Frames, waves: np.ndarray, rules: TRules) -> FloatArray:
 
 
 def limb_onsets(frames: Frames, waves: np.ndarray) -> FloatArray:
-    """Leads x families: where the first limb leaves its foot. A biphasic wave keeps its first lobe's onset."""
+    """Leads x families: where the first limb leaves its foot. A biphasic wave keeps its onset."""
     return np.where(waves["biphasic"], waves["onset"], _passing(frames, waves, waves["onset"] - 1, _FOOT)[0])
 
 

@@ -32,7 +32,7 @@ _MERGED_SHARE = 0.75
 
 
 def find_lobes(frames: Frames, rules: TRules) -> np.ndarray:
-    """Leads x families x MOST_LOBES of LOBE, in order of time: one for each rise and each fall."""
+    """Leads x families x MOST_LOBES of LOBE, in order of time: one for each crest, trough and shoulder."""
     lobes = np.zeros((*frames.st_mv.shape, MOST_LOBES), LOBE)
     _find_lobes(frames.slope, frames.sharp, frames.st_mv, frames.spans, rules, lobes)
     return lobes
@@ -58,11 +58,23 @@ def _find_lobes(
                 height += row[k]
             n = 0
             for k in range(first, last - 2):
-                if n < MOST_LOBES and row[k + 1] != 0 and (k == first or row[k] * row[k + 1] <= 0):
+                turns = k == first or row[k] * row[k + 1] <= 0
+                if n < MOST_LOBES and row[k + 1] != 0 and (turns or _is_shoulder(row, k, last, rules)):
                     _describe(found[n], row, level, k, first, last, rules)
                     if k > first:
                         found[n].peak = _sharpened(sharp[lead, family], found[n].peak, found[n].sign)
                     n += 1
+
+
+@kernel
+def _is_shoulder(slope: FloatArray, k: int, last: int, rules: TRules) -> bool:
+    """Where a fall almost halts before its steepest part: what ST elevation leaves of a T peak."""
+    if not slope[k - 1] < slope[k] >= slope[k + 1] or slope[k] >= 0:
+        return False
+    steepest = k
+    while steepest < last and slope[steepest + 1] <= slope[steepest]:
+        steepest += 1
+    return slope[k] > rules.shoulder_share * slope[steepest]
 
 
 @kernel
@@ -71,7 +83,9 @@ def _describe(
 ) -> None:
     sign = -np.sign(slope[k + 1])
     lobe.sign, lobe.peakless = sign, k == first
-    lobe.peak = k if k == first else k + slope[k] / (slope[k] - slope[k + 1])
+    lobe.peak = k
+    if k > first and slope[k] * slope[k + 1] <= 0:
+        lobe.peak += slope[k] / (slope[k] - slope[k + 1])
     falling = _steepest(slope, level, k + 1, last, 1, sign, rules)
     lobe.end = _foot(slope, falling, last, 1, rules.end_share, rules.end_rest_ms)
     lobe.onset = first

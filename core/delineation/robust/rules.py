@@ -26,6 +26,7 @@ class TRules(NamedTuple):
     height_weight: float = 0.195
     steep_power: float = 0.5
     peakless: float = 0.5
+    shoulder_share: float = 0.35
     due_ms: float = 320.0
     rr_power: float = 0.33
     qrs_weight: float = 0.478
