@@ -1,6 +1,7 @@
 """A patient's artery, segment, sex, age and prior infarction, from the words that people use for them."""
 
 import re
+import unicodedata
 
 from core.errors import InputError
 from core.recording import Sex
@@ -10,7 +11,7 @@ MAIN_ARTERIES = ("LAD", "RCA", "LCX")
 ARTERIES = (*MAIN_ARTERIES, "left main")
 
 _OLDEST_YEARS = 125
-_NOT_KNOWN = {"", "?", "-", "–", "na", "n/a", "nan", "unknown", "not known"}
+_NOT_KNOWN = {"", "?", "-", "–", "na", "n/a", "#n/a", "nan", "null", "unknown", "not known"}
 _ARTERY_WORDS = {
     "LAD": r"lad|(left )?anterior descending",
     "RCA": r"rca|right coronary",
@@ -35,7 +36,7 @@ _ANSWERS = {
 
 
 def is_unknown(text: str) -> bool:
-    return text.strip().lower() in _NOT_KNOWN
+    return _word(text) in _NOT_KNOWN
 
 
 def parse_artery(text: str) -> tuple[str | None, str | None]:
@@ -67,22 +68,22 @@ def parse_segment(text: str) -> str | None:
 def parse_sex(text: str) -> Sex | None:
     if is_unknown(text):
         return None
-    if text.strip().lower() not in _SEXES:
+    if _word(text) not in _SEXES:
         raise InputError(f"{text!r} is not a sex. Use male or female, or leave it empty.")
-    return _SEXES[text.strip().lower()]
+    return _SEXES[_word(text)]
 
 
 def parse_age(text: str) -> float | None:
     if is_unknown(text):
         return None
-    match = re.fullmatch(r"([0-9]{1,3}(?:[.,][0-9]+)?)\s*(y|yrs?|years?)?", text.strip().lower())
+    match = re.fullmatch(r"([0-9]{1,3}(?:[.,][0-9]+)?)\s*(y|yrs?|years?)?", _word(text))
     if not match or (years := float(match[1].replace(",", "."))) > _OLDEST_YEARS:
         raise InputError(f"{text!r} is not an age. Give it in years, or leave it empty.")
     return years
 
 
 def parse_yes_or_no(text: str) -> bool:
-    if (word := text.strip().lower()) not in _ANSWERS:
+    if (word := _word(text)) not in _ANSWERS:
         raise InputError(f"{text!r} is neither yes nor no. Use one of them, or leave it empty.")
     return _ANSWERS[word]
 
@@ -91,7 +92,7 @@ def parse_prior_mi(text: str) -> bool | None:
     """Whether there was an earlier infarction: yes, no, or its site."""
     if is_unknown(text):
         return None
-    word = text.strip().lower()
+    word = _word(text)
     if word in _ANSWERS:
         return _ANSWERS[word]
     if re.search(_INFARCT_SITE, word) and not re.search(r"\b(no|not|none|without)\b|\?", word):
@@ -99,6 +100,10 @@ def parse_prior_mi(text: str) -> bool | None:
     raise InputError(f"{text!r} does not say whether there was a prior infarction. Use yes, no or its site.")
 
 
+def _word(text: str) -> str:
+    return unicodedata.normalize("NFKC", text).strip().rstrip(".").lower()
+
+
 def _named(text: str, patterns: dict[str, str]) -> list[str]:
-    words = " ".join(re.findall(r"[a-z]+", text.lower()))
+    words = " ".join(re.findall(r"[a-z]+", _word(text)))
     return [name for name, pattern in patterns.items() if re.search(rf"\b({pattern})\b", words)]

@@ -1,6 +1,8 @@
 """A manifest: one row per patient, in a table as people save it."""
 
+import os
 import re
+import unicodedata
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
@@ -39,6 +41,7 @@ _COLUMN_OF = {
     for word in (column.replace("_", ""), *others.split())
 }
 _TIME_HEADING = re.compile(r"((?:in|de)flation)(?:time)?([a-z]*)")
+_FOOTER = re.compile(r"(?i)(total|sum|mean|average|median):?|\W+")
 _TIMES = ("inflation_s", "deflation_s")
 _FILES = ("recording", "control", "control2")
 _LONGEST_ID = LONGEST_NAME // 2
@@ -63,6 +66,8 @@ def read_manifest(path: Path, confine_to: Path | None = None) -> CohortSource:
     }
     if body and _is_units_row(body[0][1]):
         units |= {column: _letters(cell) for column, cell in body.pop(0)[1].items() if cell}
+    footers = [number for number, cells in body if _is_footer(cells)]
+    body = [(number, cells) for number, cells in body if number not in footers]
     if not body:
         raise InputError(f"{path.name} lists no patients under its column names. Add a row for each.")
     folder = path.absolute().parent
@@ -70,6 +75,7 @@ def read_manifest(path: Path, confine_to: Path | None = None) -> CohortSource:
     _check_unique(path, [number for number, _ in body], patients)
     unused = [quoted(name) for name, column in zip(rows[start], columns, strict=True) if name and not column]
     notes = [f"Columns of {path.name} that are not used: {', '.join(unused)}."] if unused else []
+    notes += [f"Row {number} of {path.name} is no patient, and was not read." for number in footers]
     name = (
         folder.resolve().name if path.stem.lower() == "manifest" and path.parent != confine_to else path.stem
     )
@@ -124,6 +130,11 @@ def _header_index(path: Path, rows: Sequence[Sequence[str]]) -> int:
 def _is_units_row(cells: Cells) -> bool:
     times = [_letters(cells[column]) for column in _TIMES if cells.get(column)]
     return bool(times) and all(unit in SECONDS_IN for unit in times)
+
+
+def _is_footer(cells: Cells) -> bool:
+    """Any other row without a recording is a patient who lacks one."""
+    return not cells["recording"] and bool(_FOOTER.fullmatch(cells["id"]))
 
 
 def _check_unique(path: Path, numbers: Sequence[int], patients: Sequence[PatientSource]) -> None:
@@ -193,7 +204,12 @@ def _seconds(text: str, unit: str) -> float:
 def _file(folder: Path, text: str, confine_to: Path | None) -> str:
     if not text.isprintable():
         raise InputError(f"{quoted(text)} is not a file's name. Give a path relative to the manifest.")
-    path = folder / text.replace("\\", "/")
+    name = text.replace("\\", "/")
+    # macOS keeps an accent apart from its letter, and other systems do not.
+    spellings = [
+        folder / own for own in (name, *(unicodedata.normalize(form, name) for form in ("NFC", "NFD")))
+    ]
+    path = next(filter(os.path.exists, spellings), spellings[0])
     if confine_to and not path.resolve().is_relative_to(confine_to.resolve()):
         raise InputError(f"{quoted(text)} lies outside the upload. Name only files that come with it.")
     return str(path)

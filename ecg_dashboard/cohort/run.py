@@ -27,7 +27,7 @@ def run_cohort(
 ) -> None:
     """Measure whoever is not up to date, and try again those who failed.
 
-    `processes` defaults to the cores; 0 runs in this process.
+    `processes` defaults to the setting for jobs, else the cores; 0 runs in this process.
     """
     members = cohorts.members(workspace, cohort_id)
     due = [member for member in members if preset or _is_due(workspace, member)]
@@ -44,7 +44,8 @@ def run_cohort(
     if processes == 0 or (processes is None and len(orders) == 1):
         answers = ((index, run_patient(order)) for index, order in enumerate(orders))
     else:
-        answers = run_orders(run_patient, orders, processes or environment.cores())
+        count = processes or environment.whole_number(environment.JOBS, environment.cores())
+        answers = run_orders(run_patient, orders, count)
     with closing(answers):
         for index, answer in answers:
             if answer is None:

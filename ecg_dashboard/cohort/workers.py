@@ -17,6 +17,8 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+from ecg_dashboard.privacy import protect_process
+
 Order = dict[str, Any]
 Answer = dict[str, Any]
 
@@ -92,6 +94,7 @@ def run_orders(
 
 def _serve(module: str, name: str) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the parent, which then stops us
+    protect_process()
     replies = os.fdopen(os.dup(sys.stdout.fileno()), "wb")
     os.dup2(sys.stderr.fileno(), sys.stdout.fileno())  # a library that prints must not garble the answers
     function = getattr(importlib.import_module(module), name)

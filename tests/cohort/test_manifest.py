@@ -45,6 +45,7 @@ def understood(source, folder):
         PLAIN.replace(",", ";").replace("90.5", "90,5"),
         "sep=;\n" + PLAIN.replace(",", ";"),
         "Our study, 2024\n\n" + PLAIN.replace("\n8", "\n,,,,,,,,\n\n8") + "\n\n",
+        PLAIN.replace(",f,61,no", ",Female.,61 years,No.") + "Total,,,30,90.5\n---\n",
         PLAIN.replace(",", " , ").replace("a/", "a\\"),
         PLAIN.replace(
             HEADER, "Patient ID,File,Baseline,Inflation (s),Deflation time,Vessel,Gender,Age,Prior MI"
@@ -108,6 +109,12 @@ def test_an_unusable_row_fails_alone_and_a_doubtful_description_is_unknown(tmp_p
 def test_an_unusable_table_is_refused(tmp_path, text, message):
     with pytest.raises(InputError, match=message):
         read(tmp_path, text)
+
+
+def test_a_file_is_found_however_its_accents_are_stored(tmp_path):
+    (tmp_path / "u\N{COMBINING DIAERESIS}.hea").touch()
+    (patient,) = read(tmp_path, "id,recording\na,ü.hea").patients
+    assert Path(patient.recording).exists()
 
 
 def test_an_uploaded_manifest_may_name_only_its_own_files(tmp_path):

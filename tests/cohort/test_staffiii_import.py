@@ -139,8 +139,7 @@ def test_from_the_download_to_the_published_figures(workspace, tmp_path, monkeyp
         monkeypatch.setenv(URL_VARIABLE, server.url)
         cohort_id = jobs.fetch_staffiii(workspace, {"patients": "", "baseline": "room"}, lambda *_: None)
     run_cohort(workspace, cohort_id, processes=0)
-    flags = ["--out", str(tmp_path / "out"), "--workspace", str(workspace.root)]
-    monkeypatch.setattr("ecg_dashboard.environment.cores", lambda: 1)
+    flags = ["--out", str(tmp_path / "out"), "--workspace", str(workspace.root), "--jobs", "1"]
     assert main(["cohort", str(workspace.folder("staffiii")), *flags]) == 0
 
     tables = {path.stem: pd.read_csv(path) for path in (tmp_path / "out").glob("*.csv")}

@@ -24,7 +24,7 @@ def over_time(results: Results) -> list[Block]:
         Plot(
             "mean-d-w",
             "Mean d_w by artery",
-            "On PC1; dotted at rest. Each mean is over those still occluded, so it can jump as they drop out.",
+            "On PC1; dotted at rest. A mean is over those still occluded, and can jump as they drop out.",
             cohort_lines.d_w_course(tables["d_w_course"]),
         ),
         Plot(
