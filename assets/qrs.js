@@ -1,6 +1,6 @@
 // Turns the QRS loops in space. They are projected here onto a flat figure, so no WebGL is needed.
 (() => {
-  const START = { turn: 30, tilt: 20 };
+  const START = { turn: -45, tilt: 30 };
   const STEP_DEGREES = 15;
   const DEGREES_PER_PIXEL = 0.6;
   const STEPS = { left: [-1, 0], right: [1, 0], up: [0, -1], down: [0, 1] };

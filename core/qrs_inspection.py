@@ -18,6 +18,7 @@ from core.recording import Recording
 from core.results import Analysis
 from core.signal.leads import PC1
 from core.signal.qrs_segments import QrsSegments
+from core.signal.vcg import available_leads
 
 LOOP_SPAN_S = 30.0
 _REST_S = 60.0
@@ -97,23 +98,29 @@ class QrsInspection:
 
     def __init__(self, recording: Recording, analysis: Analysis, role: Role) -> None:
         self._analysis, self._role = analysis, role
-        self._table = analysis.beats[analysis.beats["recording"] == role]
+        self._positions = analysis.beats.groupby(["recording", "lead"], observed=True).indices
         self._weights = analysis.lead_weights.get(role, {})
         stored = tuple(
             lead for lead in recording.leads if lead in analysis.leads and lead not in self._weights
         )
-        shared = self._rows(PC1)
-        self.time_s = shared["time_s"].to_numpy()
-        limits_s = (shared[column].to_numpy() for column in ("qrs_on_s", "qrs_end_s", "isoelectric_s"))
+        self.time_s = self._column(PC1, "time_s").to_numpy()
+        limits_s = (
+            self._column(PC1, column).to_numpy() for column in ("qrs_on_s", "qrs_end_s", "isoelectric_s")
+        )
         faults = np.array([self._faults(lead) for lead in stored])
         self._complexes = Complexes(
-            recording, stored, shared["normal"].to_numpy(), *limits_s, faults, analysis.settings
+            recording, stored, self._column(PC1, "normal").to_numpy(), *limits_s, faults, analysis.settings
         )
 
     @cached_property
     def loop_axes(self) -> dict[str, FloatArray]:
         """3 x stored leads, for each loop that can be formed."""
         return self._complexes.loop_axes()
+
+    def axes_of(self, other: "QrsInspection", loop: str) -> FloatArray:
+        """The axes of the other recording's loop, over the stored leads of this one, which may differ."""
+        available = available_leads(self._complexes.leads)
+        return other.loop_axes[loop] @ [available[lead] for lead in other._complexes.leads]
 
     def beat(self, lead: str, time_s: float) -> FittedBeat | None:
         """The normal beat nearest to a time; None if no beat within half a window has this lead."""
@@ -133,7 +140,7 @@ class QrsInspection:
         fits = fit_slopes(mv, on, segments.position(end_s), segments.fs_hz, settings)
         time_ms = (np.arange(mv.shape[1]) - on[0]) * 1000 / segments.fs_hz
         offsets, weights = fit_weights(segments.fs_hz, settings)
-        row, lines = self._rows(lead).iloc[chosen[0]], []
+        row, lines = self._analysis.beats.iloc[self._positions[self._role, lead][chosen[0]]], []
         for column, slope, at in zip(PLAIN, fits.slope_uv_ms[:, 0], fits.slope_at[:, 0], strict=True):
             if np.isfinite(row[column] + at):
                 level_mv = np.average(mv[0, (at + offsets).astype(int)], weights=weights)
@@ -204,11 +211,11 @@ class QrsInspection:
         weights = self._weights.get(lead, {lead: 1.0})
         return np.array([[weights.get(stored, 0.0) for stored in self._complexes.leads]], np.float32)
 
-    def _rows(self, lead: str) -> pd.DataFrame:
-        return self._table[self._table["lead"] == lead]
+    def _column(self, lead: str, name: str) -> pd.Series:
+        return self._analysis.beats[name].iloc[self._positions.get((self._role, lead), [])]
 
     def _faults(self, lead: str) -> IntArray:
-        flags = quality.flags_named(self._rows(lead)["quality"])
+        flags = quality.flags_named(self._column(lead, "quality"))
         bits = [quality.has(flags, str(fault.name).lower()) * fault.value for fault in Fault]
         return np.sum(bits, axis=0).astype(np.uint8)
 

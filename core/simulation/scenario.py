@@ -16,7 +16,7 @@ from core.simulation.case import (
     lead_matrix,
     simulate_case,
 )
-from core.simulation.cells import RepolarizationChange
+from core.simulation.cells import Cells, RepolarizationChange
 from core.simulation.occlusion import ischemia, ischemic, standard_artery
 from core.simulation.patient import Patient
 from core.simulation.torso import atrial_wave
@@ -50,8 +50,12 @@ class Scenario:
     def change(self) -> RepolarizationChange:
         return RepolarizationChange(self.mean_ms, self.spread_pct, self.outer_ms)
 
+    def perfused_cells(self) -> Cells:
+        """With the change of repolarization, but no ischemia."""
+        return self.change.apply(_STANDARD_PATIENT.cells())
+
     def beat(self) -> ModelBeat:
-        cells = ischemic(self.change.apply(_STANDARD_PATIENT.cells()), ischemia(self.artery, self.severity))
+        cells = ischemic(self.perfused_cells(), ischemia(self.artery, self.severity))
         # Always the same draw, so that only what was changed moves.
         return model_beat(cells, self.noise * muscle_noise(np.random.default_rng(0), len(TIME_MS), FS_HZ))
 

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from core.arrays import BoolArray, FloatArray
+from core.arrays import FloatArray
 from core.simulation.beat import TIME_MS, ModelBeat, standard_beat
 from core.simulation.geometry import ventricles
 from core.simulation.occlusion import territory
@@ -63,15 +63,16 @@ def ecg_figure(beat: ModelBeat) -> Figure:
 
 
 def potentials_figure(scenario: Scenario, beat: ModelBeat) -> Figure:
-    """A typical action potential of each kind of node, inside the range of all nodes."""
-    potentials_mv = beat.cells.potentials_mv(_POTENTIAL_MS)
-    outer = ventricles().outer
-    share = territory(scenario.artery) * (scenario.severity > 0)
-    groups: dict[str, tuple[BoolArray, str]] = {
-        "Inner": (~outer & (share < 0.1), theme.WARPED),
-        "Outer": (outer & (share < 0.1), theme.CONTROL),
-        "Outer, ischemic": (share > 0.7, theme.OCCLUSION),
-    }
+    """Both sides of the wall in the middle of the artery's territory, inside the range of all nodes."""
+    heart, potentials_mv = ventricles(), beat.cells.potentials_mv(_POTENTIAL_MS)
+    outer = territory(scenario.artery).argmax()
+    inner = np.where(
+        heart.outer, np.inf, np.linalg.norm(heart.node_mm - heart.node_mm[outer], axis=1)
+    ).argmin()
+    perfused_mv = scenario.perfused_cells().potentials_mv(_POTENTIAL_MS)
+    shown = {"Inner": (perfused_mv[inner], theme.WARPED), "Outer": (perfused_mv[outer], theme.CONTROL)}
+    if scenario.severity:
+        shown["Outer, ischemic"] = (potentials_mv[outer], theme.OCCLUSION)
     outline = np.append(potentials_mv.min(axis=0), potentials_mv.max(axis=0)[::-1])
     fill = {"fill": "toself", "fillcolor": theme.translucent(theme.REFERENCE, 0.2), "line": {"width": 0}}
     traces = [
@@ -79,13 +80,8 @@ def potentials_figure(scenario: Scenario, beat: ModelBeat) -> Figure:
             np.append(_POTENTIAL_MS, _POTENTIAL_MS[::-1]), outline, name="All nodes", legendrank=2000, **fill
         )
     ]
-    for name, (nodes, colour) in groups.items():
-        if nodes.any():
-            # The node that repolarizes in the middle of its group: a mean would blur the upstroke.
-            node = np.flatnonzero(nodes)[np.argsort(beat.cells.repolarization_ms[nodes])[nodes.sum() // 2]]
-            traces.append(
-                line(_POTENTIAL_MS, potentials_mv[node], name=name, line={"color": colour, "width": 2})
-            )
+    for name, (node_mv, colour) in shown.items():
+        traces.append(line(_POTENTIAL_MS, node_mv, name=name, line={"color": colour, "width": 2}))
     return theme.figure(
         traces,
         xaxis=axis("Time from QRS onset (ms)"),

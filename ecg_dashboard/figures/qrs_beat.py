@@ -25,10 +25,13 @@ def beat_figure(
         traces.insert(0, _curve(*rest, last_ms, rest_name, theme.translucent(theme.CONTROL, 0.65), 1.4))
     low, high = min(trace["y"].min() for trace in traces), max(trace["y"].max() for trace in traces)
     step = 0.1 if high - low < 1 else 0.25  # so that the axis stays put from beat to beat
-    limits = [step * np.floor(low / step - 0.5), step * np.ceil(high / step + 0.5)]
+    room = 0.08 * (high - low)  # for the waves' names
+    limits = [step * np.floor((low - room) / step), step * np.ceil((high + room) / step)]
     for line in beat.lines:
         traces += _line_traces(line, fit_ms, _LINE_SHARE * (limits[1] - limits[0]))
     qrs = {"type": "rect", "x0": 0, "x1": beat.end_ms, "yref": "paper", "y0": 0, "y1": 1, "layer": "below"}
+    is_high = traces[0]["y"][-1] > sum(limits) / 2
+    clear_of_st = {"y": 0, "yanchor": "bottom"} if is_high else {"y": 1, "yanchor": "top"}
     return theme.figure(
         traces,
         xaxis={
@@ -39,7 +42,7 @@ def beat_figure(
         yaxis={"title": {"text": "mV"}, "range": limits, "zeroline": True, "fixedrange": True},
         shapes=[qrs | {"fillcolor": theme.translucent(theme.REFERENCE, 0.07), "line": {"width": 0}}],
         annotations=_wave_labels(beat),
-        legend={"x": 1, "xanchor": "right", "y": 1, "yanchor": "top", "orientation": "v", "itemclick": False},
+        legend={"x": 1, "xanchor": "right", "orientation": "v", "itemclick": False} | clear_of_st,
         margin={"l": 48, "r": 12, "t": 6, "b": 36},
     )
 

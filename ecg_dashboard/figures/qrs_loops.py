@@ -84,13 +84,13 @@ def space_figure(loops: Sequence[ShownLoop], view: LoopView) -> Figure:
     """Each trace holds its points in `meta.xyz`, from which assets/qrs.js draws it at any angle."""
     centre, half = _box(loops)
     parts = [part for shown in loops for part in _parts(shown)]
-    for index, (tip, style) in enumerate(
-        zip(view.axis_tips, [{"color": theme.AXIS, "width": 1}] * 3, strict=True)
-    ):
-        ends = np.outer(np.eye(3)[index], centre[index] + np.array([-0.8, 0.9]) * half)
+    extents = np.hstack([shown.loop.mv for shown in loops]).max(axis=1).clip(0.7 * half)
+    for axis, extent, tip in zip(np.eye(3), extents, view.axis_tips, strict=True):
+        line = {"mode": "lines", "line": {"color": theme.AXIS, "width": 1}}
         label = {"mode": "text", "text": [tip], "textfont": {"color": theme.MUTED, "size": 11}}
-        beyond = ends[:, 1:] + 0.14 * half * np.eye(3)[:, index, None]
-        parts = [(ends, {"mode": "lines", "line": style}), (beyond, label), *parts]
+        ends = np.outer(axis, [-0.3 * half, extent + 0.2 * half, extent + 0.4 * half])
+        parts = [(ends[:, :2], line), (ends[:, 2:], label), *parts]
+    reach = 1.05 * max(np.linalg.norm(points - centre[:, None], axis=0).max() for points, _ in parts)
     signs = np.array(view.to_scene)[:, None]
     traces = [
         style
@@ -101,7 +101,7 @@ def space_figure(loops: Sequence[ShownLoop], view: LoopView) -> Figure:
         }
         for points, style in parts
     ]
-    hidden = {"visible": False, "fixedrange": True, "range": [-1.15 * half, 1.15 * half]}
+    hidden = {"visible": False, "fixedrange": True, "range": [-reach, reach]}
     return theme.figure(
         traces,
         xaxis=hidden,

@@ -72,6 +72,23 @@ def test_the_lines_drawn_on_a_beat_are_those_of_the_table(healthy, analysis, lea
         assert line.slope_uv_ms == pytest.approx(row[line.column], rel=1e-4)
 
 
+@pytest.mark.parametrize("loop", LOOPS)
+def test_a_control_that_stores_other_limb_leads_in_another_order_has_the_same_loop(healthy, loop):
+    study, others = with_leads(healthy, INDEPENDENT), with_leads(healthy, (*CHEST, "III", "aVL"))
+    control = ecg.Recording(others.signals_mv[::-1], others.fs_hz, others.leads[::-1])
+    analysis = ecg.analyze(study, control=control)
+    views = QrsInspection(study, analysis, "study"), QrsInspection(control, analysis, "control")
+    first, second = (view.mean_loop(view.axes_of(views[1], loop), Span("study", 0, 40)) for view in views)
+    assert first.angle_deg(second) < 1 and first.size_mv == pytest.approx(second.size_mv, rel=0.02)
+
+
+def test_without_beats_there_is_no_beat_and_no_loop_to_show():
+    recording = ecg.Recording(np.zeros((8, 5000)), 250, INDEPENDENT)
+    view = QrsInspection(recording, ecg.analyze(recording), "study")
+    assert view.beat("V1", 10) is None and view.mean_beat("V1", Span("study", 0, 20)) is None
+    assert view.mean_loop(view.axes_of(view, "VCG-loop"), Span("study", 0, 20)) is None
+
+
 def test_loops_are_averaged_over_the_last_resting_minute_and_each_30_s_of_occlusion(analysis):
     case = replace(
         analysis, inflation_s=70.0, deflation_s=170.0, duration_s={"study": 240.0, "control": 300.0}

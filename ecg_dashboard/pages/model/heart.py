@@ -40,6 +40,7 @@ SLIDERS = {
     "noise": Slider("Noise", "Muscle noise at the electrodes: 0 is none, 1 typical.", "×", 0.5, 1),
 }
 _CONTROLS = ("artery", *SLIDERS)
+_POTENTIALS = "The two sides of the wall in the middle of the artery's territory, before and in ischemia."
 _SAVE_HINT = "A resting control, and a 3-minute occlusion during which the standard beat turns into this one."
 
 
@@ -47,7 +48,7 @@ def layout() -> Component:
     figures = [
         html.Div(id="model-markers", className="stats"),
         ui.figure_card("Twelve leads", "model-ecg", className="model-ecg"),
-        ui.figure_card("Action potentials", "model-potentials"),
+        ui.figure_card(ui.term("Action potentials", _POTENTIALS), "model-potentials"),
         ui.figure_card("T wave against the standard beat", "model-t-wave"),
     ]
     return html.Div([_controls(), *figures], className="model-heart")

@@ -13,12 +13,15 @@ from ecg_dashboard.figures.heatmap import heatmap_figure
 from ecg_dashboard.figures.series import MISSING, SERIES, number, summary_row
 from ecg_dashboard.figures.theme import Figure
 from ecg_dashboard.pages import components as ui
-from ecg_dashboard.pages.qrs.slopes import KIND, SCALE, scaled, slope_columns
+from ecg_dashboard.pages.qrs.slopes import KIND, scaled, slope_columns
 from ecg_dashboard.pages.screen import CaseView, Shell, open_view, selectable_leads
 from ecg_dashboard.workspace import Workspace
 
-_MAP = "One slope, or its R, in every lead. Click to choose a lead and a time."
-_CHANGE = "The rise of a line fitted from inflation to deflation, in µV/ms. I_DS is negative, so it flattens as it rises."
+_MAP = "One slope's R in every lead; where there is no R, the slope. Click to choose a lead and a time."
+_CHANGE = (
+    "The rise of a line fitted from inflation to deflation, in µV/ms. "
+    "I_DS is negative, so it flattens as it rises."
+)
 _NOTE_CODES = ("no_r_wave", "terminal_slope", "slope_rate")
 
 
@@ -37,13 +40,12 @@ def register(app: Dash, workspace: Workspace) -> None:
         Output("qrs-map", "figure"),
         Input(Shell.VIEW, "data"),
         Input(KIND, "value"),
-        Input(SCALE, "value"),
         Input("qrs-map-slope", "value"),
     )
-    def show_map(data: dict[str, Any], kind: str, scale: str, slope: str) -> Figure:
-        return heatmap_figure(
-            open_view(workspace, data).analysis, scaled(slope_columns(kind)[int(slope)], scale)
-        )
+    def show_map(data: dict[str, Any], kind: str, slope: str) -> Figure:
+        analysis = open_view(workspace, data).analysis
+        scale = "value" if analysis.sigma_source == "none" else "r"
+        return heatmap_figure(analysis, scaled(slope_columns(kind)[int(slope)], scale))
 
     @app.callback(Output("qrs-table", "children"), Input(Shell.VIEW, "data"), Input(KIND, "value"))
     def show_table(data: dict[str, Any], kind: str) -> list[Component]:

@@ -10,7 +10,6 @@ from core.qrs_inspection import Span, cursor_span, rest_span
 from core.signal.leads import PCA_LOOP, VCG_LOOP
 from ecg_dashboard.figures import theme
 from ecg_dashboard.figures.qrs_loops import VIEWS, ShownLoop, plane_figure, space_figure
-from ecg_dashboard.figures.series import number
 from ecg_dashboard.pages import components as ui
 from ecg_dashboard.pages.qrs.sources import from_origin, inspection, rest_name
 from ecg_dashboard.pages.screen import CaseView, Shell, open_view
@@ -19,12 +18,13 @@ from ecg_dashboard.workspace import Workspace
 _PLANES = ("qrs-plane-1", "qrs-plane-2", "qrs-plane-3")
 _NOTE_CODES = {VCG_LOOP: "vcg_loop", PCA_LOOP: "pca_loop"}
 _LOOPS = (
-    "The heart's electrical vector through the QRS, averaged over the beats of a span, with a dot every 10 ms. "
-    "VCG: the eight leads through the inverse Dower transform. PCA: their first three singular vectors at rest."
+    "The heart's electrical vector through the QRS, averaged over the beats of a span, with a dot every "
+    "10 ms. VCG: the eight leads through the inverse Dower transform. PCA: their first three singular "
+    "vectors at rest."
 )
 _DIRECTION = (
-    "The arrow to the loop's farthest point. The loop leads look along it, in each beat anew, so their slopes "
-    "do not change when the heart merely turns."
+    "The arrow to the loop's farthest point. The loop leads look along it, in each beat anew, so their "
+    "slopes do not change when the heart merely turns."
 )
 _SPACE = "Drag to turn the loops, or use the buttons."
 
@@ -103,17 +103,17 @@ def _loops(view: CaseView, name: str, span: Span) -> tuple[list[ShownLoop], list
         return [], [ui.notice(notes[0] if notes else "There are no beats to form a loop from.")]
     at_rest = inspection(view, rest.role)
     # Both loops need the same axes to be compared.
-    axes = at_rest.loop_axes.get(name, study.loop_axes[name])
+    giving = at_rest if name in at_rest.loop_axes else study
     when = f"{from_origin(analysis, span.start_s)} to {from_origin(analysis, span.end_s)} s"
     wanted = [
-        (rest_name(analysis, rest), theme.CONTROL, at_rest.mean_loop(axes, rest)),
-        (when, theme.STUDIED, study.mean_loop(axes, span)),
+        (rest_name(analysis, rest), theme.CONTROL, at_rest.mean_loop(at_rest.axes_of(giving, name), rest)),
+        (when, theme.STUDIED, study.mean_loop(study.axes_of(giving, name), span)),
     ]
     loops = [ShownLoop(label, colour, loop) for label, colour, loop in wanted if loop is not None]
     facts = [_key(label, colour, 0 if loop is None else loop.n_beats) for label, colour, loop in wanted]
     if len(loops) == 2:
         before, now = (shown.loop for shown in loops)
-        change = f" turned {now.angle_deg(before):.0f}°, from {number(before.size_mv, 2)} to {number(now.size_mv, 2)} mV"
+        change = f" turned {now.angle_deg(before):.0f}°, from {before.size_mv:.2f} to {now.size_mv:.2f} mV"
         facts.append(html.Span([ui.term("Dominant direction", _DIRECTION), change], id="qrs-direction"))
     return loops, [*facts, *(html.Span(text, className="hint") for text in notes)]
 

@@ -20,13 +20,13 @@ from ecg_dashboard.workspace import Workspace
 KIND, SCALE = "qrs-kind", "qrs-scale"
 
 _COURSES = (
-    "Ischemia slows conduction, which flattens the flanks of the QRS: I_US is the steepest rise to R, I_DS the "
-    "steepest fall from it, and I_TS the steepest rise after S, in V1 to V3. Normalizing scales each beat to "
-    "its neighbours' size, which removes most of breathing's effect."
+    "Ischemia slows conduction, which flattens the flanks of the QRS: I_US is the steepest rise to R, I_DS "
+    "the steepest fall from it, and I_TS the steepest rise after S, in V1 to V3. Normalizing scales each "
+    "beat to its neighbours' size, which removes most of breathing's effect."
 )
 _BEAT = (
-    "The normal beat nearest the cursor, without the low-pass filter. Each thick line is a least-squares fit, "
-    "before any normalizing. The shaded part is the QRS."
+    "The normal beat nearest the cursor, without the low-pass filter. Each thick line is a least-squares "
+    "fit, before any normalizing. The shaded part is the QRS."
 )
 
 
