@@ -1,4 +1,4 @@
-// Mends the markup of Dash's own controls for screen readers and keyboards.
+// Mends Dash's own components: their markup for screen readers and keyboards, and needless redraws.
 (() => {
   // Dash wraps native checkboxes and radio buttons in listbox roles, which hide them from a screen reader.
   const LIST = ".dash-options-list:not(.dash-dropdown-options)";
@@ -19,4 +19,16 @@
     Object.assign(input.nextElementSibling, { tabIndex: 0, ariaDescription: label ?? null });
   });
   ecg.watch(".dash-dropdown-content, .dash-dropdown-options", (part) => (part.ariaLabel = "Choices"));
+
+  // A graph asks twice for a resize as it appears, and plotly redraws it even if its size is unchanged.
+  let resize = null;
+  ecg.watch(".js-plotly-plot", () => {
+    if (resize) return;
+    resize = Plotly.Plots.resize;
+    Plotly.Plots.resize = async (plot) => {
+      const { width, height } = plot._fullLayout ?? {};
+      const fits = Math.abs(width - plot.clientWidth) < 1 && Math.abs(height - plot.clientHeight) < 1;
+      return fits ? plot : resize(plot);
+    };
+  });
 })();

@@ -13,7 +13,7 @@ from ecg_dashboard.figures.scrub import TimeAxis, moving_trace
 from ecg_dashboard.figures.theme import Figure
 
 _ORIGIN = {"tpe": "T peak", "whole_t": "T onset"}
-_FAN_COLOURS = 24
+_FAN_COLOURS = 12
 _MOST_FAN_WAVES = 240
 _MOST_VALUES = 200_000
 _FEWEST_INTERVALS = 16

@@ -12,7 +12,10 @@ from ecg_dashboard.pages.screen import CaseView, Shell
 from ecg_dashboard.timeline import cursor_steps_s
 from ecg_dashboard.workspace import Case
 
-_PC1_MEANING = "PC1 is the combination of all leads that shows the T wave best."
+_PC1_MEANING = (
+    "PC1 is the combination of all leads that shows the T wave best. Its amplitudes are not those of any one "
+    "lead, so judge ST levels in a real lead."
+)
 
 
 def case_bar(case: Case, cursor: Component | None, tools: Sequence[Component]) -> Component:

@@ -1,10 +1,7 @@
 """The frame around every screen: navigation, routing, the case bar and messages."""
 
-import importlib
-import logging
 import math
 from collections.abc import Mapping
-from functools import cache
 from typing import Any
 
 from dash import ClientsideFunction, Dash, Input, Output, State, dcc, html
@@ -12,9 +9,10 @@ from dash.development.base_component import Component
 
 from core.errors import InputError
 from ecg_dashboard import environment, faults
-from ecg_dashboard.pages import analysis_panel
+from ecg_dashboard.pages import analysis_panel, cases, cohort, explore, model, present, qrs, review, t_wave
 from ecg_dashboard.pages import components as ui
 from ecg_dashboard.pages.case_bar import case_bar, case_state, cursor_controls
+from ecg_dashboard.pages.export_menu import export_menu
 from ecg_dashboard.pages.screen import (
     CaseView,
     ResultMissing,
@@ -26,10 +24,13 @@ from ecg_dashboard.pages.screen import (
     open_view,
     selectable_leads,
 )
+from ecg_dashboard.pages.settings_panel import settings_panel
 from ecg_dashboard.timeline import opening_time_s
-from ecg_dashboard.workspace import Case, Workspace
+from ecg_dashboard.workspace import Workspace
 
-_LOG = logging.getLogger(__name__)
+SCREENS = {
+    page.SCREEN.path: page.SCREEN for page in (cases, explore, review, qrs, t_wave, present, cohort, model)
+}
 # Inline, since a browser asks for an icon file again at every change of the address, and so at every scrub.
 _FAVICON = (
     '<link rel="icon" href="data:image/svg+xml,'
@@ -37,21 +38,6 @@ _FAVICON = (
     "stroke-width='2.5' stroke-linejoin='round'%3E%3Cpath d='M1 13h5l2-3 2 10 3-17 2.5 10H23'/%3E%3C/svg%3E"
     '">'
 )
-_NAMES = ("cases", "explore", "review", "qrs", "t_wave", "present", "cohort", "model")
-
-
-def _optional(name: str) -> Any:
-    try:
-        return importlib.import_module(f"ecg_dashboard.pages.{name}")
-    except Exception as error:
-        _LOG.warning("Skipped %s: %r", name, error)
-        return None
-
-
-@cache
-def screens() -> dict[str, Screen]:
-    found = [getattr(_optional(name), "SCREEN", None) for name in _NAMES]
-    return {screen.path: screen for screen in found if screen}
 
 
 def install(app: Dash, workspace: Workspace) -> None:
@@ -81,7 +67,7 @@ def install(app: Dash, workspace: Workspace) -> None:
         return case_state(view, selectable_leads(view.analysis, loop_leads=loop_leads))
 
     analysis_panel.register(app, workspace)
-    for screen in screens().values():
+    for screen in SCREENS.values():
         screen.register(app, workspace)
 
 
@@ -98,7 +84,7 @@ def _frame(app: Dash) -> Component:
             href=app.get_relative_path(screen.path),
             **ui.attributes(data_nav=screen.path, data_needs_case=str(screen.needs_case).lower()),
         )
-        for screen in screens().values()
+        for screen in SCREENS.values()
     ]
     top_bar = [
         html.Span([ui.icon("pulse"), "ECG Dashboard"], className="brand"),
@@ -142,9 +128,9 @@ def _page(workspace: Workspace, path: str, query: Mapping[str, str], visit: str)
 def _screen_at(workspace: Workspace, path: str) -> Screen:
     if path == "/":
         path = "/explore" if workspace.cases() else "/cases"
-    if path not in screens():
+    if path not in SCREENS:
         raise InputError("There is no screen at this address. Choose one in the bar above.")
-    return screens()[path]
+    return SCREENS[path]
 
 
 def _case_page(workspace: Workspace, screen: Screen, query: Mapping[str, str]) -> list[Any]:
@@ -158,7 +144,7 @@ def _case_page(workspace: Workspace, screen: Screen, query: Mapping[str, str]) -
             className="screen waiting",
             **ui.attributes(data_waiting_case=case.id),
         )
-        return [case_bar(case, None, _tools(case, "settings_panel")), waiting]
+        return [case_bar(case, None, [settings_panel(case)]), waiting]
     leads = selectable_leads(analysis, loop_leads=screen.loop_leads)
     view = CaseView(workspace, case, analysis, query["lead"] if query.get("lead") in leads else leads[0])
     time_s = _asked_time_s(query.get("t", ""), analysis.duration_s["study"])
@@ -167,16 +153,12 @@ def _case_page(workspace: Workspace, screen: Screen, query: Mapping[str, str]) -
         case_bar(
             case,
             cursor_controls(case_state(view, leads, time_s)),
-            _tools(case, "settings_panel", "export_menu"),
+            [settings_panel(case), export_menu(case)],
         ),
         dcc.Store(Shell.VIEW, data={"case": case.id, "lead": view.lead, "revision": 0}),
         dcc.Store(Shell.TIME, data=time_s),
         _body(screen, view),
     ]
-
-
-def _tools(case: Case, *names: str) -> list[Component]:
-    return [getattr(module, name)(case) for name in names if (module := _optional(name))]
 
 
 def _body(screen: Screen, given: Any) -> Component:

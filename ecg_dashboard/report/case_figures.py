@@ -16,7 +16,7 @@ from ecg_dashboard.report import page as report
 from ecg_dashboard.timeline import has_windows, last_occluded_s, origin_name
 
 _STRIP_S = 3.0
-_SHEET_PX = 270
+_SHEET_PX = 340
 
 
 def course_blocks(analysis: Analysis, study: Recording) -> list[Markup]:

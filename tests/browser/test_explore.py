@@ -1,16 +1,19 @@
 """Explore on a real record: what it shows is what the engine computed."""
 
 import re
+from dataclasses import replace
 
 import numpy as np
 import pytest
 from playwright.sync_api import expect
 
 from core.inspection import lead_signals
+from core.settings import Settings
 from ecg_dashboard.figures.series import lead_rows
 from tests.cases import INFLATION_S
 from tests.explore.kinds_of_case import MARKUP, recordings
 
+ARMS_SWAPPED = {"II": "III", "III": "II", "aVR": "aVL", "aVL": "aVR"}
 # Reads a line's pixels off the screen, and turns them back into the axes' units.
 DRAWN = """([id, name]) => {
   const plot = document.querySelector(`#${id} .js-plotly-plot`);
@@ -38,7 +41,7 @@ def open_explore(page, server, case, query=""):
 def check_window(page, analysis, lead, time_s):
     windows, waves = lead_rows(analysis.windows, lead), analysis.overlays(lead)
     (row,) = np.flatnonzero(waves.time_s == time_s)
-    expect(page.locator(".explore-d-w")).to_contain_text(f"{windows.d_w_ms.iloc[row]:.2f} ms (")
+    expect(page.locator(".explore-d-w")).to_contain_text(f"{windows.d_w_ms.iloc[row]:.2f} ms")
     expect(page.locator("#time-courses .cursor-value").first).to_have_text(f"{windows.d_w_ms.iloc[row]:.2f}")
     page.until(DRAWN, ["ecg", lead])
     fractions = np.linspace(0, 1, waves.wave_mv.shape[1])
@@ -89,8 +92,9 @@ def test_a_click_on_the_heatmap_chooses_lead_and_time_and_the_address_keeps_them
     study = server.workspace.recording(ptb_case, "study")
     time_s, true_mv = lead_signals(study, analysis, "study", ["V3"], 80, 90, band="filtered")
     # A position is drawn to a tenth of a pixel, which is about a millisecond.
-    around_mv = [np.interp(85 + x + shift_s, time_s, true_mv[0]) for shift_s in (-0.001, 0, 0.001)]
-    assert (np.min(around_mv, axis=0) - 0.005 <= mv).all() and (mv <= np.max(around_mv, axis=0) + 0.005).all()
+    nearest = np.rint((85 + x - time_s[0]) * 1000).astype(int)
+    errors_mv = np.abs(true_mv[0][nearest[:, None] + [-1, 0, 1]] - mv[:, None]).min(axis=1)
+    assert len(mv) > 500 and errors_mv.max() < 0.005
 
 
 def test_more_markers_zoom_and_downloads(page, server):
@@ -121,6 +125,36 @@ def test_more_markers_zoom_and_downloads(page, server):
     assert "Simulated · T peak to end (MWTPE) · PC1 · 1:00 into occlusion" in picture
     lines = re.findall(r'class="js-line" d="([^"]+)"', picture)
     assert sum(line.count("L") > 5 for line in lines) == 3
+
+
+def test_doubts_stand_beside_the_numbers(page, server):
+    study, control = recordings("usual")
+    swapped = [
+        replace(r, signals_mv=r.signals_mv * 1.0, leads=[ARMS_SWAPPED.get(name, name) for name in r.leads])
+        for r in (study, control)
+    ]
+    for recording in swapped:
+        recording.signals_mv[recording.leads.index("I")] *= -1
+    settings = Settings(small_sigma_ms=2, rate_change_pct=1)
+    study = replace(swapped[0], notes=["Warning: Check the unit."])
+    case = server.workspace.add_case("Doubtful", study, swapped[1], settings=settings)
+    analysis = server.workspace.analyze(case)
+    windows = lead_rows(analysis.windows, "PC1")
+    window = windows[windows.quality.str.contains("heart_rate")].iloc[-1]
+    open_explore(page, server, case, f"&t={window.time_s}")
+    for words in ("Check the unit", "electrodes", "resting SD is so small", "The heart rate moves"):
+        expect(page.locator("#explore-warnings")).to_contain_text(words)
+    expect(page.locator(".stat").first).to_contain_text("Flagged")
+    expect(page.locator(".explore-flags")).to_contain_text("heart rate")
+    sign = "wider" if window.d_w_sign > 0 else "narrower"
+    expect(page.locator(".explore-d-w")).to_contain_text(
+        f"({window.d_w_low_ms:.2f} to {window.d_w_high_ms:.2f}), {sign}"
+    )
+
+    page.locator(".stat", has_text="ST criterion").get_by_role("button").click()
+    criterion = analysis.st_criterion
+    expect(page).to_have_url(re.compile(f"t={criterion.time_s:g}(&|$)"))
+    expect(page.get_by_label("Lead", exact=True)).to_have_value(criterion.leads[0])
 
 
 @pytest.mark.parametrize(

@@ -7,7 +7,7 @@ from playwright.sync_api import expect
 
 from ecg_dashboard import findings
 from ecg_dashboard.figures.lead_sheet import lead_sheet_figure
-from ecg_dashboard.pages.shell import screens
+from ecg_dashboard.pages.shell import SCREENS
 from tests.browser.test_explore import DRAWN, drawn
 from tests.cases import INFLATION_S
 
@@ -60,17 +60,29 @@ def test_keys_theme_and_wrong_addresses(page, server):
 
 
 def test_no_screen_has_a_serious_accessibility_problem_in_either_theme(page, server, ptb_case, check_axe):
-    page.goto(f"{server.url}/explore?case={ptb_case.id}")
-    expect(page).to_have_url(re.compile("lead="))
-    for screen in screens().values():
-        page.get_by_role("navigation").get_by_role("link", name=screen.title).click()
-        expect(page.locator(f'[data-screen="{screen.path}"] .screen')).to_be_visible()
+    def check_both_themes():
         page.until("!document.querySelector('[data-dash-is-loading], .graph:not(:has(.main-svg))')")
         for theme in ("dark", "light"):
             page.emulate_media(color_scheme=theme)
             expect(page.locator("html")).to_have_attribute("data-theme", theme)
             check_axe(page)
-        assert page.evaluate("document.documentElement.scrollWidth <= innerWidth"), screen.title
+        assert page.evaluate("document.documentElement.scrollWidth <= innerWidth"), page.url
+
+    page.goto(f"{server.url}/explore?case={ptb_case.id}")
+    expect(page).to_have_url(re.compile("lead="))
+    for screen in SCREENS.values():
+        page.get_by_role("navigation").get_by_role("link", name=screen.title, exact=True).click()
+        expect(page.locator(f'[data-screen="{screen.path}"] .screen')).to_be_visible()
+        if screen.path == "/explore":
+            page.evaluate("document.querySelectorAll('details.menu').forEach((menu) => (menu.open = true))")
+        check_both_themes()
+
+    page.get_by_role("link", name="Present", exact=True).click()
+    page.get_by_role("button", name="Edit times").click()
+    expect(page.locator("canvas[data-drawn]")).to_have_count(2)
+    page.locator("label.field", has_text="Artery").get_by_role("button").press("Enter")
+    expect(page.get_by_role("option", name="RCA")).to_be_visible()
+    check_both_themes()
 
 
 def test_the_report_draws_its_figures_offline_and_fits_a4(new_page, server, ptb_case, tmp_path, check_axe):
