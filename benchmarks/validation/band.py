@@ -9,6 +9,7 @@ import pandas as pd
 import ecg_dashboard as ecg
 from benchmarks.validation.common import long_ptb_headers, print_table
 from core.pipeline.inputs import with_leads
+from core.settings import PRESETS
 from core.signal.leads import INDEPENDENT
 
 NOISE_MV = 0.03
@@ -25,12 +26,12 @@ def repeated_beat(recording: ecg.Recording, seed: int) -> ecg.Recording:
     return ecg.Recording(clean_mv + noise_mv, recording.fs_hz, recording.leads)
 
 
-def measure(data: Path, headers: Sequence[Path] | None = None) -> pd.DataFrame:
+def measure(data: Path, headers: Sequence[Path] | None = None, preset: str = "robust") -> pd.DataFrame:
     """One row per record, lead and window other than the reference."""
     tables = []
     for seed, header in enumerate(headers or long_ptb_headers(data)):
         recording = with_leads(ecg.read_recording(header).span(0, 30), INDEPENDENT)
-        windows = ecg.analyze(repeated_beat(recording, seed)).windows
+        windows = ecg.analyze(repeated_beat(recording, seed), settings=ecg.Settings(preset=preset)).windows
         windows = windows[windows["d_w_ms"].notna() & ~windows["is_reference"]]
         tables.append(
             windows[["lead", "d_w_ms"]].assign(
@@ -43,16 +44,10 @@ def measure(data: Path, headers: Sequence[Path] | None = None) -> pd.DataFrame:
 
 
 def main(data: Path) -> None:
-    table = measure(data)
-    print_table(
-        ["Leads", "Band holds the truth, %", "Median error, ms", "Median reach of the band, ms"],
-        [
-            (
-                name,
-                f"{100 * own.held.mean():.1f}",
-                f"{own.d_w_ms.median():.2f}",
-                f"{own.reach_ms.median():.2f}",
-            )
-            for name, own in (("PC1", table[table["lead"] == "PC1"]), ("All", table))
-        ],
-    )
+    rows = []
+    for preset in PRESETS:
+        table = measure(data, preset=preset)
+        for name, own in (("PC1", table[table["lead"] == "PC1"]), ("All", table)):
+            medians = (f"{own[column].median():.2f}" for column in ("d_w_ms", "reach_ms"))
+            rows.append((f"`{preset}`", name, f"{100 * own['held'].mean():.1f}", *medians))
+    print_table(["Preset", "Leads", "Band holds the truth, %", "Median error, ms", "Median reach, ms"], rows)

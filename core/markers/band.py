@@ -5,12 +5,14 @@ from functools import lru_cache
 import numpy as np
 
 from core.arrays import FloatArray, IntArray, kernel
+from core.delineation.robust.rules import RULES
 from core.markers.lead import LeadMarks, at_times
 from core.markers.tpe import WindowMeans
 from core.settings import Settings
 
 _BAND_POINTS = slice(2, None, 4)
 _PEAK_REACH_MS = 20.0
+SHOULDER, FLANK = (0.05, 0.3), (0.4, 0.85)
 
 
 def band_ms(
@@ -23,7 +25,11 @@ def band_ms(
     """
     if reference is None:
         return np.full(len(means.offsets) - 1, np.nan)
-    gamma_ms = means.mean.gamma[:, _BAND_POINTS] - _peak_pull_ms(t_band_mv, marks, means)[:, None]
+    gamma_ms = means.mean.gamma[:, _BAND_POINTS]
+    if settings.preset == "robust":
+        # Its marks come from average beats, so other beats would give other marks.
+        pull_ms = _limb_pull_ms(means.mean.wave, means.mean.gamma, means.offsets, RULES.t_wave.limb_reach)
+        gamma_ms = gamma_ms - (pull_ms + _crest_pull_ms(t_band_mv, marks, means))[:, None]
     draws = _draws(settings.seed, settings.resamples, int(np.diff(means.offsets).max()))
     shifts = _redrawn_shifts(gamma_ms.astype(np.float32), means.offsets, reference, draws)
     rank = int(np.ceil(0.95 * settings.resamples)) - 1
@@ -32,11 +38,29 @@ def band_ms(
     return band
 
 
-def _peak_pull_ms(t_band_mv: FloatArray, marks: LeadMarks, means: WindowMeans) -> FloatArray:
-    """Where each member would put the peak, from its mark: its slope there over its window's curvature.
+@kernel
+def _limb_pull_ms(waves: FloatArray, gamma_ms: FloatArray, offsets: IntArray, reach: float) -> FloatArray:
+    """Where each member's falling limb would put the peak, by the rule that marks the average beat."""
+    pull_ms, weights = np.zeros(len(gamma_ms)), np.zeros(waves.shape[1])
+    for window in range(len(waves)):
+        wave = waves[window]
+        weights[:] = 0
+        for (upper, lower), share in ((SHOULDER, 1 + reach), (FLANK, -reach)):
+            fallen = upper
+            for k in range(1, len(wave)):
+                step = min((wave[0] - wave[k]) / (wave[0] - wave[-1]), lower) - fallen
+                if step > 0:
+                    fallen += step
+                    weights[k - 1] += 0.5 * share * step / (lower - upper)
+                    weights[k] += 0.5 * share * step / (lower - upper)
+        for member in range(offsets[window], offsets[window + 1]):
+            for k in range(len(wave)):
+                pull_ms[member] += weights[k] * gamma_ms[member, k]
+    return pull_ms
 
-    Marks come from average beats, so other beats would give other marks. Without this the band is too narrow.
-    """
+
+def _crest_pull_ms(t_band_mv: FloatArray, marks: LeadMarks, means: WindowMeans) -> FloatArray:
+    """Where each member would put the crest, from its mark: its slope there over its window's curvature."""
     around_s = marks.t_peak_s[:, None] + np.array([-1, 0, 1]) * _PEAK_REACH_MS / 1000
     before, peak, after = (at_times(t_band_mv, around_s) * means.parts.polarity[:, None])[means.members].T
     counts = np.diff(means.offsets)

@@ -43,7 +43,8 @@ def measure_lead(
     flat = classic.is_flat(means.mean.wave, ecg_mv, marks, settings)
     v_s = tpe.variability(means)
     present = np.isfinite(v_s) & ~flat
-    flags = _window_flags(frame.windows, marks, selection, present, flat, settings)
+    flags = _window_flags(frame.windows, marks, selection, present, flat)
+    flags |= quality.flags_where({"noisy": _scattered(selection.scatter, means.mean.wave, present, settings)})
 
     among, stand_in = _candidates(time_s, present, frame.inflation_s, settings)
     chosen = reference.steadiest(v_s, among, quality.has(flags, "noisy"))
@@ -97,24 +98,23 @@ def _candidates(
 
 
 def _window_flags(
-    windows: Windows,
-    marks: LeadMarks,
-    selection: Selection,
-    present: BoolArray,
-    flat: BoolArray,
-    settings: Settings,
+    windows: Windows, marks: LeadMarks, selection: Selection, present: BoolArray, flat: BoolArray
 ) -> IntArray:
     notable = np.maximum(_NOTABLE_SHARE * (windows.last - windows.first), 1)
     conditions = {
         str(fault.name).lower(): windows.counts(marks.faults & fault != 0) >= notable for fault in Fault
     }
-    if present.any():
-        quiet = np.sort(selection.scatter[present])[present.sum() // 3]
-        conditions["noisy"] |= present & (
-            selection.scatter > max(settings.noisy_window_ratio * quiet, _ALWAYS_QUIET)
-        )
     conditions["no_t_wave"] = ~present & (selection.counts(Drop.NO_T_WAVE) >= notable)
     return quality.flags_where(conditions | {"flat_t": flat, "few_beats": ~present & ~flat})
+
+
+def _scattered(scatter: FloatArray, wave_mv: FloatArray, present: BoolArray, settings: Settings) -> BoolArray:
+    """Beats must scatter more both in mV and for their wave's height, which ischemia may raise or flatten."""
+    scattered = present & (scatter > _ALWAYS_QUIET)
+    if present.any():
+        for spread in (scatter, scatter * np.ptp(wave_mv, axis=1)):
+            scattered &= spread > settings.noisy_window_ratio * np.sort(spread[present])[present.sum() // 3]
+    return scattered
 
 
 def _comparison_flags(

@@ -116,7 +116,7 @@ class WindowSettings:
         high=100.0,
     )
     uncertain_ms: float = parameter(
-        2.0,
+        4.0,
         "Uncertain d_w",
         "Flags windows whose 95 % band reaches further than this from d_w.",
         unit="ms",

@@ -7,8 +7,9 @@ from core.delineation.results import Beats, Fault, QrsLimits
 from core.signal.leads import CHEST, LIMB
 from core.signal.prepared import WORK_RATE_HZ, Prepared
 
-# A lead that fails alone in more than this share of the beats would cost PC1 whole windows.
+# A lead that fails alone in more than this share of the beats, and this many, would cost PC1 whole windows.
 _TOLERATED_FAILURES = 0.02
+_TOLERATED_BEATS = 3
 _FEWEST_BEATS = 8
 # At 60 beats a minute, from the end of the QRS; both scale with the square root of RR.
 _SEGMENT_S = (0.06, 0.42)
@@ -19,7 +20,8 @@ def failure_shares(beats: Beats) -> FloatArray:
     failing = (beats.faults & ~np.uint8(Fault.EXCLUDED)) != 0
     if not failing.size:
         return np.zeros(len(failing))
-    alone = (failing & (failing.mean(axis=0) <= 0.5)).mean(axis=1)
+    counts = (failing & (failing.mean(axis=0) <= 0.5)).sum(axis=1)
+    alone = np.where(counts > _TOLERATED_BEATS, counts / failing.shape[1], 0)
     return np.maximum(alone, failing.mean(axis=1) - failing.mean(axis=1).min() - 0.25)
 
 

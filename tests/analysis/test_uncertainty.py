@@ -1,30 +1,17 @@
 """The band of d_w and the noise flags."""
 
-from dataclasses import replace
+import pytest
 
-import numpy as np
-from scipy import signal
-
-import ecg_dashboard as ecg
-from benchmarks.validation import noise_bursts
+from benchmarks.validation import band, noise_bursts
 from benchmarks.validation.common import long_ptb_headers
-from tests.analysis.tables import rows
 from tests.shared_data import data_path
 
 
-def test_the_band_holds_the_true_d_w_of_one_beat_repeated_in_noise(resting):
-    beat_s = rows(ecg.analyze(resting).beats)["time_s"]
-    first, last = (round(1000 * beat_s[k]) - 300 for k in (20, 21))
-    beat_mv = signal.detrend(resting.signals_mv[:6, first:last], bp=0, type="constant")
-    beat_mv -= np.linspace(beat_mv[:, 0], beat_mv[:, -1], last - first, axis=1)
-    clean_mv = np.tile(beat_mv, 400)
-    noisy_mv = clean_mv + np.random.default_rng(0).normal(0, 0.03, clean_mv.shape)
-    windows = ecg.analyze(replace(resting, signals_mv=noisy_mv, leads=resting.leads[:6])).windows.dropna(
-        subset="d_w_ms"
-    )
-    # The truth is 0. The band must hold it, without being far wider than the error.
-    assert (windows["d_w_low_ms"] == 0).mean() >= 0.9
-    assert (windows["d_w_high_ms"] - windows["d_w_ms"]).median() < 5 * windows["d_w_ms"].median()
+@pytest.mark.parametrize("preset", ["robust", "published"])
+def test_the_band_holds_the_true_d_w_without_being_far_wider_than_the_error(preset):
+    table = band.measure(data_path(), preset=preset)
+    assert table["held"].mean() >= 0.9
+    assert table["reach_ms"].median() < 5 * table["d_w_ms"].median()
 
 
 def test_windows_in_bursts_of_recorded_noise_are_right_or_flagged():
