@@ -108,18 +108,18 @@ def _source(path: Path, group: Any, byte_order: str, task: Task) -> Source:
 
 
 def _channel(definition: Any, fs_hz: float | None, n_samples: int) -> Channel:
-    origin = next(iter(definition.get("ChannelSourceSequence") or ()), {})
+    origin = _first_item(definition, "ChannelSourceSequence")
     code = re.fullmatch(r"(?:5\.6\.3-9-|2:)([0-9]+)", str(origin.get("CodeValue")))
     written = str(origin.get("CodeMeaning") or definition.get("ChannelLabel") or "")
     label = _LEAD_CODES.get(int(code[1]), written) if code else written
     step = float(definition.get("ChannelSensitivity") or 0)
     step *= float(definition.get("ChannelSensitivityCorrectionFactor") or 1)
-    unit = (
-        next(iter(definition.get("ChannelSensitivityUnitsSequence") or ()), {}).get("CodeValue")
-        if step
-        else ""
-    )
+    unit = _first_item(definition, "ChannelSensitivityUnitsSequence").get("CodeValue") if step else ""
     return Channel(label, re.sub(r"[\[\]]", "", str(unit or "")), fs_hz, n_samples, 1 / (step or 1))
+
+
+def _first_item(definition: Any, sequence: str) -> Any:
+    return (definition.get(sequence) or [{}])[0]
 
 
 def _pieces(

@@ -25,6 +25,7 @@ from core.recording import Event, Recording
 WARNING_PREFIX = "Warning: "
 """Sets warnings apart among a recording's notes."""
 
+_HIGHEST_RATE_HZ = 10**6
 _FREE_SAMPLES = 2**26
 _MOST_SAMPLES_PER_BYTE = 200
 _SHARE_OF_OPENING = 0.8  # of the progress bar; only tables take long to open
@@ -179,6 +180,10 @@ def _check_size(path: Path, source: Source, used: list[int], fs_hz: float, limit
     n_samples = max(channel.n_samples * fastest_hz / (channel.fs_hz or 1) for channel in channels)
     if n_samples < 2:
         raise InputError(f"{path.name} holds no signal, or a single sample. Copy or export it again.")
+    if fs_hz > _HIGHEST_RATE_HZ:
+        raise InputError(
+            f"{path.name} cannot be an ECG sampled at {fs_hz:g} Hz. Give its true rate with --fs."
+        )
     limits.check_duration(path.name, n_samples / fs_hz)
     size_bytes = sum(file.stat().st_size for file in {path, *source.files})
     if n_samples * len(used) > max(_FREE_SAMPLES, _MOST_SAMPLES_PER_BYTE * size_bytes):

@@ -58,6 +58,7 @@ BAD = {
     "marks.event": (record(lambda h: h.with_suffix(".event").write_bytes(b"\1\4\1")), "break off", "Copy"),
     "pressure.hea": (record(str, ["ABP", "RESP", "PLETH"]), "no ECG channel", "--channels"),
     "twice.hea": (record(str, ["II", "V1", "ii"]), "II more than once", "--leads"),
+    "fast.hea": (record(lambda h: h.write_text(h.read_text().replace("1000", "1e30"))), "1e+30 Hz", "--fs"),
     "prose.hea": (holding(b"Dear colleague,\n"), "does not describe a WFDB record", "Copy"),
     "absent.csv": (lambda *given: None, "does not exist", "Check"),
     "empty.csv": (holding(b""), "is empty", "export"),

@@ -4,6 +4,7 @@ import math
 import os
 from contextlib import suppress
 
+import edfio
 import numpy as np
 import pandas as pd
 import pytest
@@ -153,6 +154,52 @@ def test_any_mix_of_table_forms_reads_back_the_same(
     path = tmp_path_factory.getbasetemp() / "mixed.csv"
     path.write_bytes((title + text).encode(encoding))
     assert_same(read(path, fs_hz=None if time else fs_hz), signals_mv, leads, fs_hz)
+
+
+@searching
+@given(
+    storage=st.sampled_from([16, 24, 32, 61, 80, 160, 212]),
+    offset=st.integers(0, 600),
+    signals=st.lists(
+        st.tuples(
+            st.sampled_from(["200", "-1600", "2963.77", "1e3"]),
+            st.none() | st.integers(-999, 999),
+            st.integers(-99, 99),
+        ),
+        min_size=1,
+        max_size=5,
+    ),
+    per_frame=st.integers(1, 4),
+    n_frames=st.integers(2, 99),
+)
+def test_any_wfdb_header_reads_as_the_wfdb_package_reads_it(
+    tmp_path_factory, storage, offset, signals, per_frame, n_frames
+):
+    stem = tmp_path_factory.getbasetemp() / "any"
+    stem.with_suffix(".dat").write_bytes(np.random.default_rng(offset).bytes(9000))
+    lines = [f"any {len(signals)} 125 {n_frames}"]
+    for lead, (gain, baseline, zero) in zip(TWELVE, signals, strict=False):
+        scale = gain if baseline is None else f"{gain}({baseline})"
+        lines.append(f"any.dat {storage}x{per_frame}+{offset} {scale}/mV 0 {zero} 0 0 0 {lead}")
+    stem.with_suffix(".hea").write_text("\n".join(lines))
+    expected_mv = np.array(wfdb.rdrecord(str(stem), smooth_frames=False).e_p_signal)
+    assert_same(read(stem), expected_mv, TWELVE[: len(signals)], 125 * per_frame, atol=1e-6)
+
+
+RANGES = st.lists(st.integers(-32768, 32767), min_size=2, max_size=2, unique=True)
+
+
+@searching
+@given(
+    is_bdf=st.booleans(), physical=RANGES, digital=RANGES.map(sorted), record_s=st.sampled_from([0.1, 1, 2])
+)
+def test_any_edf_scale_reads_as_edfio_reads_it(tmp_path_factory, is_bdf, physical, digital, record_s):
+    file, signal = (edfio.Bdf, edfio.BdfSignal) if is_bdf else (edfio.Edf, edfio.EdfSignal)
+    scale = {"physical_range": tuple(physical), "digital_range": tuple(digital), "physical_dimension": "uV"}
+    stored = np.linspace(*digital, 1000).astype(np.int32 if is_bdf else np.int16)
+    lead = signal.from_digital(stored, 250, label="ECG II", **scale)
+    file([lead], data_record_duration=record_s).write(path := tmp_path_factory.getbasetemp() / "any.edf")
+    assert_same(read(path), lead.data[None] / 1000, ["II"], 250)
 
 
 TYPED = st.text(max_size=12) | st.text("0123456789.,:;-+ e'smhin", max_size=12)

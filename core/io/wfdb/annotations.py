@@ -23,7 +23,8 @@ def read_events(path: Path, frames_hz: float) -> list[Event]:
 def _notes(path: Path) -> list[tuple[int, str]]:
     """Each word is a 6-bit code over a 10-bit amount: mostly the ticks since the last mark."""
     content = path.read_bytes()
-    notes, tick, position = [], 0, 0
+    notes: list[tuple[int, str]] = []
+    tick = position = 0
     while position + 2 <= len(content):
         code, amount = divmod(int.from_bytes(content[position : position + 2], "little"), 1024)
         position += 2
