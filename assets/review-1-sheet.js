@@ -28,6 +28,7 @@ ecg.review = (() => {
       root,
       canvas: root.querySelector(".review-paper"),
       result: null, // from pages/review/paper_data.py
+      history: { entries: -1, undo: null, redo: null }, // the numbers of the entries next in line
       role: "study",
       controlTime: 0, // the shared cursor is in the study, so the control has its own
       centre: 0, // s

@@ -2,10 +2,11 @@
 ecg.review.edits = (() => {
   const { sheet, tiles, recording, currentWindow, update } = ecg.review;
   const TELL_AFTER_MS = 120;
+  const DETAIL_AFTER_MS = { inSight: 50, outOfSight: 500 };
   let sending = Promise.resolve();
-  let history = { entries: -1, undo: null, redo: null };
   let telling = null;
   let told = null;
+  let detailing = null;
 
   const tell = (store, data) => dash_clientside.set_props(store, { data });
 
@@ -29,13 +30,11 @@ ecg.review.edits = (() => {
   }
 
   /** What undo and redo act on. Answers can overtake each other, and the log only grows. */
-  function learnHistory(known, { isNewCase = false } = {}) {
-    if (isNewCase || known.entries >= history.entries) history = known;
-    update();
+  function learnHistory(known) {
+    if (known.entries >= sheet.history.entries) update({ history: known });
   }
 
   function logged(known) {
-    tiles.outdate();
     learnHistory(known);
     tell("review-edited", { entries: known.entries });
   }
@@ -47,7 +46,15 @@ ecg.review.edits = (() => {
   /** Undoes or redoes the entry `number` or, without one, the next in line. */
   function turn(action, number) {
     update({ occlusion: null });
-    post("/api/review/log", () => (number ?? history[action]) && { action, number: number ?? history[action] }, logged);
+    const body = () => {
+      const entry = number ?? sheet.history[action];
+      return entry && { action, number: entry };
+    };
+    post("/api/review/log", body, (known) => {
+      // A mark that was dropped and undone at once lies moved on a paper whose result stays the same.
+      tiles.outdate();
+      logged(known);
+    });
   }
 
   /** The span in which like beats move with a mark; null for one beat, undefined if none is marked. */
@@ -78,10 +85,22 @@ ecg.review.edits = (() => {
       if (!sheet.result || !sheet.root.isConnected) return;
       const place = { recording: sheet.role, time_s: currentWindow().centre };
       if (told?.root === sheet.root && JSON.stringify(told.place) === JSON.stringify(place)) return;
-      if (place.recording !== (told?.root === sheet.root ? told.place.recording : "study")) tell("review-role", sheet.role);
       told = { root: sheet.root, place };
       tell("review-place", place);
+      tellDetail();
     }, TELL_AFTER_MS);
+  }
+
+  /** The figures below the paper are slow to draw, so they wait for what lies above, longer if out of sight. */
+  function tellDetail() {
+    const isInSight = sheet.root.querySelector(".review-figures").getBoundingClientRect().top < innerHeight;
+    const send = () => {
+      if (told?.root !== sheet.root || !sheet.root.isConnected) return;
+      tell("review-detail", { ...told.place, at: Date.now() });
+    };
+    clearTimeout(detailing);
+    sheet.root.classList.add("detail-due");
+    detailing = setTimeout(send, DETAIL_AFTER_MS[isInSight ? "inSight" : "outOfSight"]);
   }
 
   /** Puts the cursor on the window nearest to `time`. The paper goes to `centre`. */
@@ -103,8 +122,11 @@ ecg.review.edits = (() => {
 
   function setReviewed(place, is_reviewed) {
     const body = { ...place, lead: ecg.cursor.lead, is_reviewed };
-    post("/api/review/reviewed", () => body, () => tell("review-marked", { at: Date.now() }));
+    post("/api/review/reviewed", () => body, () => {
+      ecg.review.lists.refresh();
+      tell("review-marked", { at: Date.now() });
+    });
   }
 
-  return { correct, turn, history: () => history, learnHistory, dropMark, tellPlace, goTo, keepCursorNear, setReviewed };
+  return { correct, turn, learnHistory, dropMark, tellPlace, tellDetail, goTo, keepCursorNear, setReviewed };
 })();

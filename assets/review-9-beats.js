@@ -16,6 +16,7 @@
       element("tr", { className: "review-whole" }, element("td", {}, "Window"), ...values.map(cell), element("td", {}, fate));
     const rows = [...(table?.window ? [whole(table.window)] : []), ...(table?.beats ?? []).map(row)];
     document.querySelector(".review-beats tbody")?.replaceChildren(...rows);
+    if (table) sheet.root.classList.remove("detail-due");
   }
 
   function onClickIn(graph, run) {

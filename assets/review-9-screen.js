@@ -1,6 +1,6 @@
 // Starts the Review screen, takes in each result, and keeps the controls in step with the paper.
 (() => {
-  const { MARKS, sheet, tiles, marks, edits, queue, recording, update } = ecg.review;
+  const { MARKS, sheet, tiles, marks, edits, lists, queue, recording, update } = ecg.review;
   const HINTS = {
     move: "Drag to pan. Click a beat to pick it, double-click for a close-up. Drag a mark of the chosen lead to move it.",
     calipers: "Drag on the paper to measure time and voltage.",
@@ -46,7 +46,7 @@
 
   ecg.review.onPaint(() => {
     const beat = tiles.pickedBeat();
-    const { undo, redo } = edits.history();
+    const { undo, redo } = sheet.history;
     const holds = {
       beat: Boolean(beat),
       gap: sheet.picked !== null && !beat,
@@ -90,7 +90,6 @@
     ecg.on("cursor", root, followCursor);
     ecg.on("theme", root, () => update());
     new ResizeObserver(() => update()).observe(sheet.canvas);
-    new MutationObserver(() => update()).observe(one("#review-queue"), { childList: true, subtree: true, attributeFilter: ["data-time"] });
   });
 
   // Another tab may have corrected the case in the meantime.
@@ -103,14 +102,17 @@
     const isNewCase = sheet.result === null;
     if (result.key !== sheet.result?.key) tiles.outdate();
     update({ result, occlusion: null, centre: isNewCase ? ecg.cursor.time : sheet.centre });
-    edits.learnHistory(result.history, { isNewCase });
+    lists.refresh();
     edits.tellPlace();
+    edits.tellDetail();
     if (isNewCase) ecg.review.revealLead();
   }
 
-  /** A correction that came from a dialog has been logged, so the dialog is done. */
+  /** The log may have grown. If that came from a dialog, the dialog is done. */
   function edited(change) {
-    if (change?.closes) document.getElementById(change.closes).close();
+    if (!change) return;
+    lists.refresh();
+    if (change.closes) document.getElementById(change.closes).close();
   }
 
   window.dash_clientside ??= {};

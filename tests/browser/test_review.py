@@ -168,6 +168,7 @@ def test_every_other_kind_of_correction(page, server):
     assert logged(server, case, 6)[-2:] == (made.ChooseReference("study", AT_S), made.ExcludeLead("V1"))
 
     expect(page.get_by_label("Lead", exact=True)).to_have_value("PC1")
+    expect(page.locator("#review-inflation")).to_have_value("20")
     page.get_by_text("Inflation 2: from 40.0 s").click()
     expect(page.locator("#review-deflation")).to_have_value("100")
     page.locator("#review-deflation").fill("0:30")

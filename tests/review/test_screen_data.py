@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from core.corrections import ExcludeLead, RelabelBeat
+from core.corrections import ExcludeLead, RelabelBeat, RemoveBeat
 from core.errors import InputError
 from core.inspection import window_beats
 from core.settings import Settings
@@ -148,3 +148,20 @@ def test_each_setting_reads_back_as_shown_and_is_checked_against_its_range(name)
     for text in ("", "many", "nan", *beyond):
         with pytest.raises(InputError, match="Give"):
             parse_setting(name, text)
+
+
+def test_the_log_is_listed_with_its_places_and_what_has_no_effect(client, workspace, case):
+    def listed():
+        return client.get(f"/api/review/lists?case={case.id}&lead=PC1").json
+
+    between_s = workspace.analyze(case).beats.time_s[:2].mean()
+    corrections.add(workspace, case.id, RemoveBeat("study", between_s))
+    corrections.undo(workspace, case.id, corrections.add(workspace, case.id, ExcludeLead("V1")))
+    assert listed()["queue"] is None
+    workspace.analyze(case)
+    assert [(row["number"], row["turn"], row["place"], row["has_no_effect"]) for row in listed()["log"]] == [
+        (3, None, None, False),
+        (2, "redo", None, False),
+        (1, "undo", {"recording": "study", "lead": None, "time": between_s}, True),
+    ]
+    assert listed()["queue"]

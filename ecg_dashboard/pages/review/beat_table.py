@@ -24,7 +24,7 @@ _MEANING = (
 def beat_table_card() -> Component:
     markers = [html.Th([ui.term(s.label, s.meaning), f" ({s.unit})"], className="number") for s in _SHOWN]
     head = html.Thead(html.Tr([html.Th("Beat at"), *markers, html.Th("In the MWTPE")]))
-    table = html.Div(html.Table([head, html.Tbody()]), className="table review-beats")
+    table = html.Div(html.Table([head, html.Tbody(disable_n_clicks=True)]), className="table review-beats")
     return ui.card(ui.term("Beat by beat", _MEANING), table)
 
 

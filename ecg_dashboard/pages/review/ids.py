@@ -1,4 +1,4 @@
-"""Ids on the Review screen. assets/review-*.js writes to the stores EDITED, MARKED, PLACE and ROLE."""
+"""Ids on the Review screen. assets/review-*.js writes to the stores EDITED, MARKED, PLACE and DETAIL."""
 
 from enum import StrEnum
 
@@ -14,8 +14,8 @@ class Id(StrEnum):
     """Changes when a window is marked as reviewed, or unmarked."""
     PLACE = "review-place"
     """{recording, time_s} of the window at the cursor."""
-    ROLE = "review-role"
-    """Its recording alone, for what does not change from window to window."""
+    DETAIL = "review-detail"
+    """The same, a moment later, and again after a new result or lead: for the figures below the paper."""
     JOB = "review-job"
     COMPUTED = "review-computed"
     COURSE = "review-d-w"
@@ -28,6 +28,8 @@ class Id(StrEnum):
     SRSFS = "review-srsfs"
     DROPPED = "review-dropped"
     BEATS = "review-beats"
+    REFERENCE_OF = "review-reference-of"
+    """The result, lead and recording whose reference candidates are drawn."""
     CANDIDATES = "review-candidates"
     WEIGHTS = "review-pc1-weights"
     GAMMA = "review-gamma"
@@ -35,6 +37,7 @@ class Id(StrEnum):
     SOLVING = "review-solving"
     SOLVED = "review-solved"
     OCCLUSION = "review-occlusion"
+    OCCLUSION_OPEN = "review-occlusion-open"
     OCCLUSION_APPLY = "review-occlusion-apply"
     OCCLUSION_CHOICE = "review-occlusion-choice"
     OCCLUSION_PROBLEM = "review-occlusion-problem"

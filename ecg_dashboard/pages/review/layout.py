@@ -12,7 +12,18 @@ from ecg_dashboard.pages.review.ids import Id
 from ecg_dashboard.pages.review.occlusion import occlusion_dialog
 from ecg_dashboard.pages.screen import CaseView
 
-_STORES = (Id.RESULT, Id.SHOWN, Id.EDITED, Id.MARKED, Id.PLACE, Id.BEATS, Id.COMPUTED, Id.SOLVED)
+_STORES = (
+    Id.RESULT,
+    Id.SHOWN,
+    Id.EDITED,
+    Id.MARKED,
+    Id.COMPUTED,
+    Id.SOLVED,
+    Id.PLACE,
+    Id.DETAIL,
+    Id.BEATS,
+    Id.REFERENCE_OF,
+)
 _FIGURE_PX = 230
 _SCOPES = {
     "beat": "one beat",
@@ -37,7 +48,6 @@ def layout(view: CaseView) -> Component:
         html.Div([_paper_card(view), side], className="review-top"),
         _window_section(),
         occlusion_dialog(view),
-        dcc.Store(Id.ROLE, data="study"),
         *(dcc.Store(store) for store in _STORES),
     ]
     return html.Div(parts, className="review stack")
@@ -106,7 +116,7 @@ def _correction_tools() -> Component:
         ui.button("Exclude this lead", kind="quiet", **_does("exclude-lead")),
         ui.button("Use this window as the reference", kind="quiet", **_does("reference-in-all", "window")),
         ui.button("Use it as this lead's reference only", kind="quiet", **_does("reference", "window")),
-        ui.button("Inflation and deflation…", kind="quiet", **ui.opens(Id.OCCLUSION)),
+        ui.button("Inflation and deflation…", Id.OCCLUSION_OPEN, "quiet", **ui.opens(Id.OCCLUSION)),
     )
     tools = [
         html.P(className="review-status", role="status"),
@@ -168,7 +178,7 @@ def _window_section() -> Component:
             "γ, by two solvers",
             "The warp from the reference's MWTPE to this one. fdasrsf finds it independently, on a grid.",
             Id.GAMMA,
-            actions=[ui.button("Solve with fdasrsf", Id.SOLVE)],
+            actions=[ui.button("Solve with fdasrsf", Id.SOLVE, disabled=True)],
             below=html.Div(id=Id.SOLVING, className="review-solving"),
         ),
         figure(

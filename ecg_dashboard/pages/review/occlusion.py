@@ -1,5 +1,6 @@
 """The dialog in which inflation and deflation are typed, or chosen among the recording's own."""
 
+from dataclasses import astuple
 from typing import Any
 
 from dash import Dash, Input, Output, State, dcc, html, no_update, set_props
@@ -8,11 +9,12 @@ from dash.development.base_component import Component
 from core.corrections import SetOcclusion
 from core.errors import InputError
 from core.io.values import parse_seconds
+from core.pipeline.inputs import checked_occlusion
 from ecg_dashboard.pages import components as ui
 from ecg_dashboard.pages.review import editing
 from ecg_dashboard.pages.review.ids import Id
-from ecg_dashboard.pages.screen import CaseView, Shell, open_view
-from ecg_dashboard.workspace import Workspace
+from ecg_dashboard.pages.screen import CaseView, Shell
+from ecg_dashboard.workspace import Workspace, corrections
 from ecg_dashboard.workspace.files import new_id
 
 
@@ -50,12 +52,16 @@ def register(app: Dash, workspace: Workspace) -> None:
         Output(Id.INFLATION, "value"),
         Output(Id.DEFLATION, "value"),
         Output(Id.OCCLUSION_CHOICE, "value"),
-        Input(Shell.VIEW, "data"),
+        Input(Id.OCCLUSION_OPEN, "n_clicks"),
+        State(Shell.VIEW, "data"),
+        prevent_initial_call=True,
     )
-    def show_times(data: dict[str, Any]) -> tuple[str, str, str | None]:
-        view = open_view(workspace, data, reload_if_stale=False)
-        times = view.analysis.inflation_s, view.analysis.deflation_s
-        marked = view.study().occlusions()
+    def show_times(_: int, data: dict[str, Any]) -> tuple[str, str, str | None]:
+        # From the log, as the result may still be on its way.
+        case = workspace.case(data["case"])
+        study, in_force = workspace.recording(case), corrections.active(workspace, case.id)
+        times = astuple(checked_occlusion(study, case.inflation_s, case.deflation_s, in_force, []))
+        marked = study.occlusions()
         return _text(times[0]), _text(times[1]), str(marked.index(times) + 1) if times in marked else None
 
     @app.callback(

@@ -3,19 +3,17 @@
 from typing import Any
 
 from dash import ClientsideFunction, Dash, Input, Output, State, ctx
-from dash.development.base_component import Component
 
 from ecg_dashboard.figures.theme import Figure
 from ecg_dashboard.figures.time_course import time_course_figure
 from ecg_dashboard.jobs import analysis_job
 from ecg_dashboard.jobs.panel import job_panel
-from ecg_dashboard.pages.review.editing import history
 from ecg_dashboard.pages.review.ids import Id
-from ecg_dashboard.pages.review.lists import doubtful_windows, log_list, queue_list
 from ecg_dashboard.pages.review.paper_data import result_data
 from ecg_dashboard.pages.screen import CaseView, Shell, open_view, result_changed
-from ecg_dashboard.workspace import Workspace, corrections
+from ecg_dashboard.workspace import Workspace
 
+_LEGEND = ("Automatic", "Flagged", "Reference")
 _NARROW = {"margin": {"l": 44, "r": 6, "t": 22, "b": 34}}
 
 
@@ -33,21 +31,7 @@ def register(app: Dash, workspace: Workspace) -> None:
         # The key is taken first: if a correction slips in, the page errs towards asking again.
         key = workspace.result_key(workspace.case(data["case"]))
         view = open_view(workspace, data, reload_if_stale=False)
-        known = {"key": key, "history": history(corrections.log(workspace, view.case.id))}
-        return result_data(view) | known, key, _course_figure(view)
-
-    @app.callback(Output(Id.QUEUE, "children"), Input(Shell.VIEW, "data"), Input(Id.MARKED, "data"))
-    def show_queue(data: dict[str, Any], _: object) -> Component:
-        view = open_view(workspace, data, reload_if_stale=False)
-        reviewed = corrections.reviewed(workspace, view.case.id)
-        return queue_list(doubtful_windows(view.analysis, view.lead, reviewed))
-
-    @app.callback(Output(Id.LOG, "children"), Input(Shell.VIEW, "data"), Input(Id.EDITED, "data"))
-    def show_log(data: dict[str, Any], _: object) -> Component:
-        case = workspace.case(data["case"])
-        notes = analysis.notes if (analysis := workspace.result(case)) else ()
-        unapplied = [note.text for note in notes if note.code == "correction_unapplied"]
-        return log_list(corrections.log(workspace, case.id), unapplied)
+        return result_data(view) | {"key": key}, key, _course_figure(view)
 
     @app.callback(
         Output(Id.JOB, "children"),
@@ -69,7 +53,10 @@ def register(app: Dash, workspace: Workspace) -> None:
 
 def _course_figure(view: CaseView) -> Figure:
     figure = time_course_figure(view.analysis, view.lead, ["d_w_ms"], automatic=view.automatic())
+    named = [trace for trace in figure["data"] if trace.get("name") in _LEGEND]
+    # Only two entries fit on a line.
+    listed = sorted(named, key=lambda trace: _LEGEND.index(trace["name"]))[:2]
     for trace in figure["data"]:
-        trace["showlegend"] = trace.get("name") in ("Automatic", "Reference", "Flagged")
+        trace["showlegend"] = any(trace is entry for entry in listed)
     figure["layout"] |= _NARROW
     return figure

@@ -1,4 +1,4 @@
-"""The routes behind the ECG paper: tiles of signal out, corrections in."""
+"""The routes behind the ECG paper: tiles of signal and the lists out, corrections in."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -7,7 +7,7 @@ from flask import Flask, Response, jsonify, request
 
 from core.corrections import from_dict
 from core.errors import InputError
-from ecg_dashboard.pages.review import editing
+from ecg_dashboard.pages.review import editing, lists
 from ecg_dashboard.pages.review.paper_data import tile
 from ecg_dashboard.workspace import Workspace, corrections
 
@@ -32,6 +32,17 @@ def register(server: Flask, workspace: Workspace) -> None:
         if (analysis := workspace.result(case)) is None:
             return Response(status=204)  # it is being computed again, which is no error
         return jsonify(tile(recording, analysis, role, band, (start_s, end_s), points))
+
+    @server.get("/api/review/lists")
+    def both_lists() -> Response:
+        case = workspace.case(request.args.get("case", ""))
+        entries, analysis = corrections.log(workspace, case.id), workspace.result(case)
+        queue = None  # while the result is being computed again
+        if analysis is not None:
+            reviewed = corrections.reviewed(workspace, case.id)
+            queue = lists.queue_rows(lists.doubtful_windows(analysis, request.args.get("lead", ""), reviewed))
+        log = lists.log_rows(entries, analysis.notes if analysis else ())
+        return jsonify(queue=queue, log=log, history=editing.history(entries))
 
     @server.post("/api/review/log")
     def add_to_log() -> Response:

@@ -3,10 +3,10 @@
 import math
 from typing import Any
 
-from dash import ClientsideFunction, Dash, Input, Output, ctx, html
+from dash import ClientsideFunction, Dash, Input, Output, State, ctx, html
 from dash.development.base_component import Component
+from dash.exceptions import PreventUpdate
 
-from core.corrections import Role
 from core.inspection import WindowBeats, window_beats
 from core.signal.leads import PC1
 from ecg_dashboard import jobs
@@ -23,16 +23,21 @@ from ecg_dashboard.pages.screen import Shell
 from ecg_dashboard.workspace import Workspace
 
 _D_W = SERIES["d_w_ms"]
-_WHERE = [Input(Shell.VIEW, "data"), Input(Id.PLACE, "data")]
+_DETAIL, _VIEW = Input(Id.DETAIL, "data"), State(Shell.VIEW, "data")
+
+Json = dict[str, Any]
 
 
 def register(app: Dash, workspace: Workspace) -> None:
     app.clientside_callback(ClientsideFunction("review", "showBeats"), Input(Id.BEATS, "data"))
 
     @app.callback(
-        Output(Id.FACTS, "children"), Output(Id.WINDOW_TITLE, "children"), *_WHERE, Input(Id.MARKED, "data")
+        Output(Id.FACTS, "children"),
+        Output(Id.WINDOW_TITLE, "children"),
+        *(Input(store, "data") for store in (Shell.VIEW, Id.PLACE, Id.MARKED)),
+        prevent_initial_call=True,
     )
-    def show_facts(data: dict[str, Any], at: dict[str, Any] | None, _: object) -> tuple[Any, Any]:
+    def show_facts(data: Json, at: Json | None, _: object) -> tuple[Any, Any]:
         place = open_place(workspace, data, at)
         return facts(place), title(place)
 
@@ -40,9 +45,11 @@ def register(app: Dash, workspace: Workspace) -> None:
         *(Output(graph, "figure") for graph in (Id.BEFORE, Id.AFTER, Id.SRSFS)),
         Output(Id.DROPPED, "children"),
         Output(Id.BEATS, "data"),
-        *_WHERE,
+        _DETAIL,
+        _VIEW,
+        prevent_initial_call=True,
     )
-    def show_beats(data: dict[str, Any], at: dict[str, Any] | None) -> list[Any]:
+    def show_beats(at: Json | None, data: Json) -> list[Any]:
         place = open_place(workspace, data, at)
         if place.row is None:
             return [*[message_figure(place.why_none)] * 3, None, beat_table(place, None)]
@@ -55,26 +62,33 @@ def register(app: Dash, workspace: Workspace) -> None:
     @app.callback(
         Output(Id.CANDIDATES, "figure"),
         Output(Id.WEIGHTS, "figure"),
-        Input(Shell.VIEW, "data"),
-        Input(Id.ROLE, "data"),
+        Output(Id.REFERENCE_OF, "data"),
+        _DETAIL,
+        _VIEW,
+        State(Id.REFERENCE_OF, "data"),
+        prevent_initial_call=True,
     )
-    def show_reference(data: dict[str, Any], role: Role) -> tuple[Figure, Figure]:
-        place = open_place(workspace, data, {"recording": role, "time_s": 0})
+    def show_reference(at: Json | None, data: Json, drawn: list[str] | None) -> tuple[Figure, Figure, Any]:
+        place = open_place(workspace, data, at)
+        wanted = [workspace.result_key(place.view.case), place.view.lead, place.role]
+        if wanted == drawn:
+            raise PreventUpdate
         weights = place.view.analysis.lead_weights[place.role].get(PC1, {})
-        return figures.candidates_figure(place.windows), figures.weights_figure(weights)
+        return figures.candidates_figure(place.windows), figures.weights_figure(weights), wanted
 
     @app.callback(
         Output(Id.GAMMA, "figure"),
         Output(Id.SOLVING, "children"),
         Output(Id.SOLVE, "disabled"),
-        *_WHERE,
         Input(Id.SOLVE, "n_clicks"),
         Input(Id.SOLVED, "data"),
+        _DETAIL,
+        _VIEW,
+        prevent_initial_call=True,
     )
-    def show_gamma(data: dict[str, Any], at: dict[str, Any] | None, *_: object) -> tuple[Figure, Any, bool]:
-        return _gamma(
-            open_place(workspace, data, at), is_asked=f"{Id.SOLVE}.n_clicks" in ctx.triggered_prop_ids
-        )
+    def show_gamma(_: object, __: object, at: Json | None, data: Json) -> tuple[Figure, Any, bool]:
+        is_asked = f"{Id.SOLVE}.n_clicks" in ctx.triggered_prop_ids
+        return _gamma(open_place(workspace, data, at), is_asked=is_asked)
 
 
 def _dropped_list(beats: WindowBeats) -> Component:
