@@ -93,7 +93,7 @@ def _table(listing: Listing) -> Markup:
         return [report.symbols(cell) if isinstance(cell, Symbols) else cell for cell in cells]
 
     text = report.symbols(listing.caption if listing.rows else listing.if_empty)
-    heading = Markup('<p style="break-after: avoid"><strong>{}.</strong> {}</p>').format(
+    heading = Markup('<p style="break-after: avoid; break-inside: avoid"><strong>{}.</strong> {}</p>').format(
         report.symbols(listing.title), text
     )
     if not listing.rows:

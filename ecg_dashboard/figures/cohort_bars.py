@@ -1,5 +1,6 @@
 """The cohort's shares and its profiles over leads."""
 
+import re
 from typing import Any
 
 import pandas as pd
@@ -23,6 +24,7 @@ from ecg_dashboard.figures.cohort_parts import (
 )
 
 _CATEGORIES = {"type": "category", "showgrid": False, "fixedrange": True}
+_SHORT_WORDS = {"proximal": "prox", "distal": "dist", "diagonal": "diag", "unknown": "?"}
 _OPACITIES = dict(zip(PROFILE_THRESHOLDS, (0.25, 0.5, 1.0), strict=True))
 
 
@@ -49,12 +51,17 @@ def segment_shares(shares: pd.DataFrame) -> theme.Figure:
     ):
         for threshold, opacity in _OPACITIES.items():
             over = own[own["threshold"] == threshold]
-            labels = [f"{theme.plain(row.group)} (n = {row.n})" for row in over.itertuples()]
+            labels = [f"{_stacked(row.group)}<br>n = {row.n}" for row in over.itertuples()]
             colour = theme.translucent(group_colour(str(artery)), opacity)
             traces.append(
                 _shares(over, labels, theme.rich(f"R_d > {threshold}"), colour) | {"showlegend": not index}
             )
-    return _bars(traces, xaxis=_CATEGORIES, yaxis=share_axis(), barmode="overlay")
+    return _bars(traces, xaxis=_CATEGORIES | {"tickangle": 0}, yaxis=share_axis(), barmode="overlay")
+
+
+def _stacked(segment: str) -> str:
+    """One short word to a line, so that STAFF III's dozen segments fit side by side."""
+    return "<br>".join(theme.plain(_SHORT_WORDS.get(word, word)) for word in re.split(r", |-| ", segment))
 
 
 def share_by_minute(shares: pd.DataFrame) -> theme.Figure:
@@ -180,7 +187,7 @@ def _lead_panels(traces: list[Trace], by_artery: dict[str, pd.DataFrame], **layo
     for artery, rows in by_artery.items():
         least, most = rows["n"].min(), rows["n"].max()
         titles.append(f"{group_name(artery)} (n = {f'{least} to ' * int(least < most)}{most})")
-    layout |= panels(titles, _CATEGORIES | {"dtick": 1, "tickangle": -90})
+    layout |= panels(titles, _CATEGORIES | {"dtick": 1, "tickangle": -90, "tickfont": {"size": 10}})
     if not any(trace["showlegend"] for trace in traces):
         layout["margin"] = {"t": 24}
     return _bars(traces, **layout)

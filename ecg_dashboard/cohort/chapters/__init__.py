@@ -15,13 +15,13 @@ class Chapter(NamedTuple):
 
 _CHAPTERS = {
     "overview": Chapter("Overview", overview.blocks),
+    "published": Chapter("Published", overview.beside_published),
     "prevalence": Chapter("Prevalence", prevalence.blocks),
     "time": Chapter("Time courses", courses.over_time),
     "leads": Chapter("Leads", courses.over_leads),
     "markers": Chapter("Markers", markers.blocks),
     "slopes": Chapter("QRS slopes", slopes.blocks),
     "t-wave": Chapter("T wave", t_wave.blocks),
-    "published": Chapter("Published", overview.beside_published),
 }
 
 

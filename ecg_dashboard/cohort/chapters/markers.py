@@ -1,5 +1,7 @@
 """The markers compared, on PC1."""
 
+import pandas as pd
+
 from core.markers.catalog import R_THRESHOLDS
 from ecg_dashboard.cohort.chapters.blocks import (
     MISSING,
@@ -19,7 +21,6 @@ from ecg_dashboard.figures import cohort_lines, cohort_points
 
 def blocks(results: Results) -> list[Block]:
     tables = results.tables
-    shares = tables["marker_shares"]
     return [
         Plot(
             "r-by-marker",
@@ -35,18 +36,25 @@ def blocks(results: Results) -> list[Block]:
         ),
         Listing(
             "Size of R",
-            "Shares come with exact 95 % intervals. "
-            "p is Wilcoxon's signed-rank test of R against the patient's R_d.",
-            ["Marker", "n", "Median (quartiles)", *(f"R > {level}" for level in R_THRESHOLDS), "p (pairs)"],
+            "p is Wilcoxon's signed-rank test of R against the same patient's R_d.",
+            ["Marker", "n", "Median (quartiles)", "p (pairs)"],
             [
                 [
-                    marker(row.marker),
-                    counted(row),
-                    spread(row.median, row.q1, row.q3),
-                    *map(share, shares[shares["marker"] == row.marker].itertuples()),
+                    *(marker(row.marker), counted(row), spread(row.median, row.q1, row.q3)),
                     f"{p_value(row.p)} ({row.n_pairs})" if row.n_pairs else MISSING,
                 ]
                 for row in tables["marker_sizes"].itertuples()
+            ],
+            wide=False,
+        ),
+        _areas(tables["roc_areas"]),
+        Listing(
+            "Patients over each threshold",
+            "At deflation, on PC1, with exact 95 % intervals.",
+            ["Marker", "n", *(f"R > {level}" for level in R_THRESHOLDS)],
+            [
+                [marker(str(name)), counted(next(rows.itertuples())), *map(share, rows.itertuples())]
+                for name, rows in tables["marker_shares"].groupby("marker", sort=False)
             ],
         ),
         Plot(
@@ -56,23 +64,22 @@ def blocks(results: Results) -> list[Block]:
             cohort_lines.every_roc(tables["roc_areas"], tables["roc_curves"]),
             wide=True,
         ),
-        Listing(
-            "Area under the ROC curve",
-            "0.5 is chance. The interval resamples patients, and is left out where every draw gives the "
-            "same area. p is Wilcoxon's signed-rank test of occlusion against control. Unmatched is the area "
-            "of the two R under Prevalence, which differ in σ and in length of time.",
-            ["Marker", "n", "Area (95 % interval)", "p", "Unmatched"],
-            [
-                [
-                    *(
-                        marker(row.marker),
-                        counted(row),
-                        spread(row.auc, row.auc_low, row.auc_high),
-                        p_value(row.p),
-                    ),
-                    f"{number(row.auc_unmatched)} (n = {row.n_unmatched})",
-                ]
-                for row in tables["roc_areas"].itertuples()
-            ],
-        ),
     ]
+
+
+def _areas(areas: pd.DataFrame) -> Listing:
+    return Listing(
+        "Area under the ROC curve",
+        "0.5 is chance. The interval resamples patients, and is left out where every draw gives the same "
+        "area. p is Wilcoxon's signed-rank test of occlusion against control. Unmatched is the area of the "
+        "two R as Prevalence counts them, which differ in σ and in length of time.",
+        ["Marker", "n", "Area (95 % interval)", "p", "Unmatched"],
+        [
+            [
+                *(marker(row.marker), counted(row), spread(row.auc, row.auc_low, row.auc_high)),
+                *(p_value(row.p), f"{number(row.auc_unmatched)} (n = {row.n_unmatched})"),
+            ]
+            for row in areas.itertuples()
+        ],
+        wide=False,
+    )

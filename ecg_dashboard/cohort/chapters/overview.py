@@ -65,7 +65,7 @@ def headlines(results: Results) -> list[tuple[str, str, str]]:
         (
             f"Median time to R_d > {HEADLINE_THRESHOLD}",
             f"{time.median_s:.0f} s" if time.n else MISSING,
-            f"in the {time.n} who pass it",
+            f"in the {time.n} who ever pass it",
         ),
     ]
 
@@ -125,5 +125,6 @@ def beside_published(results: Results) -> list[Block]:
 
 
 def _beside(row: Any) -> list[str]:
-    written = p_value if row.figure.endswith(", p") else number
-    return [Symbols(row.figure), written(row.ours), str(row.n), f"{row.published:g}"]
+    if row.figure.endswith(", p"):
+        return [Symbols(row.figure), p_value(row.ours), str(row.n), p_value(row.published)]
+    return [Symbols(row.figure), number(row.ours), str(row.n), f"{row.published:g}"]

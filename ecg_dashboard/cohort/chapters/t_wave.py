@@ -1,6 +1,7 @@
 """The whole T wave between periods, and the dominant T wave of each lead set."""
 
 from collections.abc import Iterator
+from typing import Any
 
 import pandas as pd
 
@@ -93,14 +94,10 @@ def _period_listings(results: Results, term: str) -> Iterator[Listing]:
         for name in ("period_sizes", "period_tests", "period_correlations")
     )
     title, caption = _TERMS[term]
-    size_cells = [
-        f"{spread(row.median, row.q1, row.q3)}; n = {counted(row)}"
-        + f"; p = {p_value(row.p)}" * pd.notna(row.p)
-        for row in sizes.itertuples()
-    ]
+    size_cells = [_tested(spread(row.median, row.q1, row.q3), row) for row in sizes.itertuples()]
     yield _by_marker(title, f"Median (quartiles). {caption}", sizes.assign(cell=size_cells), sizes["period"])
     if len(tests):
-        cells = [f"{number(row.difference)}; n = {row.n}; p = {p_value(row.p)}" for row in tests.itertuples()]
+        cells = [_tested(number(row.difference), row) for row in tests.itertuples()]
         caption = "The median over patients of the difference, with Wilcoxon's signed-rank test."
         heading = "({}) − ({})" if term == "long" else "{} − {}"
         yield _by_marker(
@@ -111,6 +108,12 @@ def _period_listings(results: Results, term: str) -> Iterator[Listing]:
         )
     if len(correlations):
         yield _correlations(title, correlations)
+
+
+def _tested(value: str, row: Any) -> str:
+    """A cell that wraps only between its parts."""
+    parts = [value, f"n = {counted(row)}", *[f"p = {p_value(row.p)}"] * pd.notna(row.p)]
+    return "; ".join(part.replace(" ", "\N{NO-BREAK SPACE}") for part in parts)
 
 
 def _by_marker(title: str, caption: str, table: pd.DataFrame, heading: pd.Series) -> Listing:
