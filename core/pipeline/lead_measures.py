@@ -62,6 +62,7 @@ def measure_lead(
     whole_reference = chosen if chosen is not None and has_onset[chosen] else None
     whole_waves = whole_t.aligned(tpe.overlays(time_s, whole, has_onset, whole_reference, settings))
 
+    offered = frame.windows.counts(marks.faults & Fault.EXCLUDED == 0)
     window_columns = {
         "n_beats": selection.counts(Drop.KEPT),
         "is_reference": np.arange(len(time_s)) == chosen,
@@ -72,7 +73,7 @@ def measure_lead(
         "d_w_sign": np.sign(displacement_ms.mean(axis=1)),
         "tpe_ms": waves.duration_ms,
         "v_s": np.where(present, v_s, np.nan),
-        "doubt": _doubt(d_w_ms, band_ms, flags, selection, frame.windows, settings),
+        "doubt": _doubt(d_w_ms, band_ms, flags, selection, offered, settings),
         **whole_t.whole_t_markers(whole_waves),
     }
     beat_columns = {
@@ -143,13 +144,16 @@ def _doubt(
     band_ms: FloatArray,
     flags: IntArray,
     selection: Selection,
-    windows: Windows,
+    offered: IntArray,
     settings: Settings,
 ) -> FloatArray:
-    """Grows with the band, a jump from the neighbours, dropped beats and flags; 1 is worth a look."""
+    """Grows with the band, a jump from the neighbours, dropped beats and flags; 1 is worth a look.
+
+    `offered` counts each window's beats that no correction excludes.
+    """
     jump_ms = np.zeros(len(d_w_ms))
     jump_ms[1:-1] = np.abs(np.diff(d_w_ms, 2)) / 2
-    dropped = 1 - selection.counts(Drop.KEPT) / np.maximum(windows.last - windows.first, 1)
+    dropped = 1 - selection.counts(Drop.KEPT) / np.maximum(offered, 1)
     doubt = (np.nan_to_num(band_ms) + np.nan_to_num(jump_ms)) / settings.uncertain_ms + dropped
     doubt += quality.has(flags, "noisy", "clipped", "t_polarity")
     return np.where(quality.has(flags, "excluded") & np.isnan(d_w_ms), 0, doubt)
