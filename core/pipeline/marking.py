@@ -49,7 +49,10 @@ def choose_pc1_leads(
         derived = derived_limb_leads(stored)
         shares.append(
             share
-            | {lead: max(share[stored[row]] for row in np.flatnonzero(derived[lead])) for lead in derived}
+            | {
+                lead: max(share[stored[row]] for row in np.flatnonzero(derived[lead]).tolist())
+                for lead in derived
+            }
         )
     failures = {lead: max(share[lead] for share in shares) for lead in sources["study"].recording.leads}
     chosen = pca.pc1_leads(failures)

@@ -87,7 +87,7 @@ def test_only_common_leads_are_used_and_a_note_says_so(resting):
 
 @pytest.mark.parametrize("fs_hz", [125, 2000])
 def test_a_single_lead_is_its_own_pc1(resting, fs_hz):
-    lead_mv = signal.resample_poly(resting.signals_mv[2], fs_hz, 1000)
+    lead_mv = signal.resample_poly(resting.signals_mv[2], fs_hz, 1000, padtype="edge")
     analysis = ecg.analyze(ecg.Recording(lead_mv, fs_hz, ["chest strap"]))
     assert analysis.leads == ("PC1", "chest strap") and not analysis.st_criterion.judged
     own, pc1 = (rows(analysis.windows, lead)["d_w_ms"] for lead in ("chest strap", "PC1"))
