@@ -15,7 +15,8 @@ from core.settings import PRESETS
 STRETCH = 1.3
 ST_SHIFT_MV = 0.2
 INFLATION_S = 20.0
-RAMP_S = 40.0
+STEP_S = (50.0, 10.0)
+"""Start and length of the ramp of a change that then holds. It starts after the reference window."""
 FIGURES = {
     "rest_sd_ms": "SD at rest, ms",
     "stretch_share": "30 % stretch: d_w over the truth",
@@ -40,13 +41,11 @@ def _figures(rest: ecg.Recording, induce: ModuleType, settings: ecg.Settings) ->
         return ecg.analyze(study, control=control, inflation_s=INFLATION_S, settings=settings)
 
     def held_d_w_ms(windows: pd.DataFrame) -> float:
-        return windows.loc[
-            windows["time_s"] >= INFLATION_S + RAMP_S + settings.window_s / 2, "d_w_ms"
-        ].median()
+        return windows.loc[windows["time_s"] >= sum(STEP_S) + settings.window_s / 2, "d_w_ms"].median()
 
     signals = (rest.signals_mv, rest.fs_hz)
-    stretched = pc1_windows(analyzed(induce.stretch_tpe(*signals, STRETCH, INFLATION_S + 20, RAMP_S - 20)))
-    raised = pc1_windows(analyzed(induce.raise_st(*signals, ST_SHIFT_MV, INFLATION_S + 20, RAMP_S - 20)))
+    stretched = pc1_windows(analyzed(induce.stretch_tpe(*signals, STRETCH, *STEP_S)))
+    raised = pc1_windows(analyzed(induce.raise_st(*signals, ST_SHIFT_MV, *STEP_S)))
     growing = analyzed(
         induce.stretch_tpe(*signals, STRETCH, INFLATION_S, rest.duration_s - INFLATION_S), rest
     )

@@ -1,5 +1,6 @@
 """Wave limits against cardiologists' marks in LUDB and the QT Database."""
 
+import warnings
 from collections.abc import Sequence
 from functools import cache, partial
 from pathlib import Path
@@ -24,7 +25,8 @@ def measure(data: Path, presets: Sequence[str] = PRESETS) -> dict[str, Scores]:
 
 
 def _marks(settings: ecg.Settings, header: Path) -> list[dict[str, np.ndarray]]:
-    recording = ecg.read_recording(header)
+    with warnings.catch_warnings(action="ignore"):  # some headers give no gain, which moves no mark
+        recording = ecg.read_recording(header)
     table = ecg.delineate(recording, settings)
     marks = {kind: table[f"{kind}_s"].to_numpy() for kind in KINDS}
     rows = [(table["lead"] == lead).to_numpy() for lead in recording.leads]

@@ -10,7 +10,7 @@ from core.delineation.beat_kinds import classify, recurring
 from core.delineation.beat_picking import find_peaks
 from core.delineation.beat_shapes import Shapes
 from core.delineation.dropouts import Dropouts, find_dropouts
-from core.delineation.faults import LeadLevels, noisy, signal_faults
+from core.delineation.faults import LeadLevels, noisy_and_alive, signal_faults
 from core.delineation.qrs_energy import QrsEnergy, qrs_energy, running_median
 from core.delineation.results import BeatKind, Beats, Fault
 from core.recording import Recording
@@ -42,7 +42,9 @@ def find_beats(recording: Recording, prepared: Prepared, settings: Settings) -> 
     kind, time_s = classify(recording, shapes, cluster, aligned_s, settings)
     time_s = np.clip(time_s, 0, (recording.signals_mv.shape[1] - 1) / recording.fs_hz)
     kind[np.minimum(time_s, recording.duration_s - time_s) < _EDGE_S] = BeatKind.UNREADABLE
-    is_noisy = noisy(prepared, time_s, kind == BeatKind.NORMAL, levels, settings)
+    is_noisy, alive = noisy_and_alive(prepared, time_s, kind == BeatKind.NORMAL, levels, settings)
+    if np.any(alive & (faults & Fault.LEAD_OFF != 0)):
+        faults = signal_faults(dropouts, levels, peak_s, alive)
     unreadable = faults & (Fault.GAP | Fault.LEAD_OFF) != 0
     faults[is_noisy & ~unreadable] |= np.uint8(Fault.NOISY)
     # An odd shape that only faulty leads saw says nothing about the heart.

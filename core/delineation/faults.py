@@ -24,6 +24,8 @@ _HOPELESS = 0.2
 """Noise as a share of QRS size: below the first it is never flagged, above the second always."""
 _BREATHING = 0.04
 """Share of its own size by which an ST-T wave varies without noise, however large ischemia makes it."""
+_PLAIN_WAVE = 0.05
+"""A repeating ST-T wave of this share of the usual QRS proves that the electrode is on."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,14 +59,17 @@ class LeadLevels:
         return self.background_mv > np.clip(2.5 * quiet, 0.12, 0.4) * self.usual_qrs_mv
 
 
-def signal_faults(dropouts: Sequence[Dropouts], levels: LeadLevels, time_s: FloatArray) -> IntArray:
-    """GAP, CLIPPED and LEAD_OFF bits, leads x beats."""
+def signal_faults(
+    dropouts: Sequence[Dropouts], levels: LeadLevels, time_s: FloatArray, alive: BoolArray | bool = False
+) -> IntArray:
+    """GAP, CLIPPED and LEAD_OFF bits, leads x beats. A lead known to be `alive` may have any QRS or none."""
     faults = np.zeros(levels.qrs_mv.shape, np.uint8)
     end_s = time_s + _after_s(time_s)
     for row, spans in zip(faults, dropouts, strict=True):
         for fault in (Fault.GAP, Fault.CLIPPED, Fault.LEAD_OFF):
             row[spans.touch(fault, time_s - _BEFORE_S, end_s)] |= np.uint8(fault)
-    faults[_silent(levels, explained=faults & (Fault.GAP | Fault.CLIPPED) != 0)] |= np.uint8(Fault.LEAD_OFF)
+    explained = (faults & (Fault.GAP | Fault.CLIPPED) != 0) | alive
+    faults[_silent(levels, explained)] |= np.uint8(Fault.LEAD_OFF)
     return faults
 
 
@@ -87,13 +92,14 @@ def _after_s(time_s: FloatArray) -> FloatArray:
     return np.minimum(0.5 * np.sqrt(np.minimum(running_median(rr_s, 9), 1.5)), rr_s - _BEFORE_S)
 
 
-def noisy(
+def noisy_and_alive(
     prepared: Prepared, time_s: FloatArray, normal: BoolArray, levels: LeadLevels, settings: Settings
-) -> BoolArray:
-    """Leads x beats. A normal beat is noisy if it is unlike all of its normal neighbours outside the QRS."""
+) -> tuple[BoolArray, BoolArray]:
+    """Both leads x beats, from how well the ST-T wave of a normal beat repeats in its neighbours."""
     found = levels.disturbed()
+    alive = np.zeros_like(found)
     if normal.sum() <= _NEIGHBOURS:
-        return found
+        return found, alive
     # The next beat's P wave moves with the rhythm, and is no noise.
     after_s = np.minimum(_after_s(time_s), np.maximum(np.diff(time_s, append=np.inf) - 0.22, 0.18))
     lengths = (after_s[normal] * WORK_RATE_HZ).astype(int)
@@ -109,8 +115,10 @@ def noisy(
         limit = np.clip(settings.noisy_ratio * quiet, _HARMLESS * scale, _HOPELESS * scale)
         buried = ndimage.uniform_filter1d(visible.astype(np.float32), 7, axis=1) < 0.5
         limit = np.where(buried, _HARMLESS * scale[:, None], limit[:, None])
-        found[:, beats] = residual[:, part] > np.maximum(limit, _BREATHING * wave[:, part])
-    return found
+        limit = np.maximum(limit, _BREATHING * wave[:, part])
+        found[:, beats] = np.where(np.isinf(residual[:, part]), found[:, beats], residual[:, part] > limit)
+        alive[:, beats] = wave[:, part] > np.maximum(12 * residual[:, part], _PLAIN_WAVE * scale[:, None])
+    return found, alive
 
 
 def _lower_levels(
@@ -127,7 +135,10 @@ def _lower_levels(
 def _residuals(
     ecg: FloatArray, positions: FloatArray, lengths: IntArray
 ) -> tuple[FloatArray, FloatArray, FloatArray]:
-    """RMS difference of each ST-T part from its most alike neighbour, and the ranges of QRS and ST-T."""
+    """RMS difference of each ST-T part from its most alike neighbour, and the ranges of QRS and ST-T.
+
+    The difference is infinite where there is nothing to compare.
+    """
     residual = np.full((len(ecg), len(positions)), np.inf, np.float32)
     size = np.zeros((len(ecg), len(positions)), np.float32)
     wave = np.zeros_like(size)
@@ -151,8 +162,6 @@ def _residuals(
                     for one in (beat, other):
                         if count >= 0.7 * counts[one]:
                             residual[lead, one] = min(residual[lead, one], difference)
-        for beat in range(len(positions)):
-            residual[lead, beat] = residual[lead, beat] if residual[lead, beat] < np.inf else 0
     return residual, size, wave
 
 

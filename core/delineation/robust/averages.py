@@ -11,6 +11,7 @@ from core.delineation.robust.families import Families
 from core.signal.prepared import WORK_RATE_HZ
 
 SAMPLE_MS = 1000 / WORK_RATE_HZ
+_CLEAN_SHARE = 0.25
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,7 +29,8 @@ def average_beats(
 ) -> Averages:
     """From `before` samples ahead of each beat's instant. A beat contributes for `room` samples after it."""
     faults = np.where(families.members >= 0, beats.faults[:, families.members], NO_SIGNAL)
-    clean = (faults == 0).any(axis=2)
+    # A few beats that escaped the flags in a bad spell make no clean average.
+    clean = (faults == 0).sum(axis=2) > _CLEAN_SHARE * (families.members >= 0).sum(axis=1)
     used = np.where(clean[..., None], faults == 0, faults & NO_SIGNAL == 0)
     members = np.ascontiguousarray(np.where(used, families.members, -1), np.int32)
     slope, noise = _average(

@@ -9,6 +9,7 @@ from core.delineation.robust.rules import TRules
 
 _SAME_LOBE = 50 / SAMPLE_MS
 _BIPHASIC_WIDTH = 170 / SAMPLE_MS
+_PLAIN_LOBE = 0.8  # of the second lobe: a first one this large counts however early it is
 _DIP_SHARE = 0.5
 _USUAL_TPE = 100 / SAMPLE_MS
 _USUAL_QRS_MS = 100.0
@@ -63,12 +64,18 @@ def _join_biphasic(lobes: np.ndarray, likelihood: FloatArray, rules: TRules) -> 
                 earlier, later = lobes[lead, family, i - 1], lobes[lead, family, i]
                 # An elevated ST segment takes a crest's rise, but makes the dip after it no more of a lobe.
                 rise = earlier.rise if earlier.sign < 0 else np.inf
-                first = min(earlier.height, rise, earlier.fall - later.fall) * likelihood[lead, family, i - 1]
-                second = min(later.height, later.fall) * likelihood[lead, family, i]
+                sizes = min(earlier.height, rise, earlier.fall - later.fall), min(later.height, later.fall)
+                first, second = (
+                    sizes[0] * likelihood[lead, family, i - 1],
+                    sizes[1] * likelihood[lead, family, i],
+                )
+                if later.peak - earlier.peak >= _BIPHASIC_WIDTH or earlier.biphasic:
+                    continue
                 comparable = min(first, second) > rules.biphasic * max(first, second) > 0
-                if comparable and later.peak - earlier.peak < _BIPHASIC_WIDTH and not earlier.biphasic:
-                    if not earlier.merged:  # else the first lobe is only a displaced ST segment
-                        later.biphasic, later.onset = True, earlier.onset
+                plain = second > first > 0 and sizes[0] > _PLAIN_LOBE * sizes[1]
+                if (comparable or plain) and not earlier.merged:  # a displaced ST segment is no lobe
+                    later.biphasic, later.onset = True, earlier.onset
+                if comparable:
                     later.score = max(later.score, earlier.score)
                     earlier.score = rules.first_lobe * later.score
 
@@ -129,7 +136,8 @@ def _follow(lobes: np.ndarray, usual: BoolArray, followed: FloatArray, switch: f
             if usual[family] and same >= 0:
                 rival = found[best]
                 # A hump that grows on the ST segment shares the T wave's last limb, but is not its peak.
-                st_hump = rival.sign == found[same].sign and best < same and rival.end > found[same].peak
+                one_limb = found[same].peak < rival.end < found[same].end + _SAME_LOBE
+                st_hump = rival.sign == found[same].sign and best < same and one_limb
                 # Nor is the dip at the end of that limb another wave, while it is the much smaller.
                 dip = (
                     best == same + 1

@@ -28,6 +28,7 @@ LOBE = np.dtype(
 )
 MOST_LOBES = 12
 _NOTCH_WIDTH = 110 / SAMPLE_MS
+_SHOULDER_AFTER = 40 / SAMPLE_MS
 _MERGED_SHARE = 0.75
 
 
@@ -58,23 +59,26 @@ def _find_lobes(
                 height += row[k]
             n = 0
             for k in range(first, last - 2):
-                turns = k == first or row[k] * row[k + 1] <= 0
-                if n < MOST_LOBES and row[k + 1] != 0 and (turns or _is_shoulder(row, k, last, rules)):
-                    _describe(found[n], row, level, k, first, last, rules)
-                    if k > first:
+                top = -1
+                if row[k + 1] != 0 and (k == first or row[k] * row[k + 1] <= 0):
+                    top = k
+                elif n and row[k - 1] > row[k] <= row[k + 1] < 0:
+                    top = _shoulder(row, k, int(found[n - 1].peak), rules)
+                if top >= 0 and n < MOST_LOBES:
+                    _describe(found[n], row, level, top, first, last, rules)
+                    if first < top == k:
                         found[n].peak = _sharpened(sharp[lead, family], found[n].peak, found[n].sign)
                     n += 1
 
 
 @kernel
-def _is_shoulder(slope: FloatArray, k: int, last: int, rules: TRules) -> bool:
-    """Where a fall almost halts before its steepest part: what ST elevation leaves of a T peak."""
-    if not slope[k - 1] < slope[k] >= slope[k + 1] or slope[k] >= 0:
-        return False
-    steepest = k
-    while steepest < last and slope[steepest + 1] <= slope[steepest]:
-        steepest += 1
-    return slope[k] > rules.shoulder_share * slope[steepest]
+def _shoulder(slope: FloatArray, flank: int, crest: int, rules: TRules) -> int:
+    """Where a slow fall turns into a steep flank, or -1. It is what ST elevation leaves of a T peak."""
+    if flank - crest <= _SHOULDER_AFTER:
+        return -1
+    knee = int(_foot(slope, flank, crest, -1, 0.1, rules.onset_rest_ms))
+    gentle = rules.shoulder_share * slope[flank] < slope[knee] < 0
+    return knee if gentle and knee - crest > _SHOULDER_AFTER else -1
 
 
 @kernel
