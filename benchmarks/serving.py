@@ -40,12 +40,18 @@ def timed_s(work: Callable[[], object]) -> float:
     return time.perf_counter() - start
 
 
+def go_to_cases(page: Page) -> None:
+    page.evaluate("ecg.navigate('/cases')")
+    page.wait_for_selector("body:not(.loading)")
+    page.wait_for_timeout(SETTLE_MS)
+
+
 def analyze_s(page: Page, server: Server, seed: int) -> float:
     """Uploads a new case, and times from the click on Analyze."""
     folder = server.workspace.root.with_name(f"upload {seed}")
     write_case(folder, simulate_case("LAD", seed, leads=(*INDEPENDENT, "III")))
-    page.evaluate("ecg.navigate('/cases')")
-    page.locator("[data-upload] input[type=file]").set_input_files(sorted(folder.iterdir()))
+    go_to_cases(page)
+    page.locator("[data-upload] input[type=file]").first.set_input_files(sorted(folder.iterdir()))
     button = page.get_by_role("button", name="Analyze", exact=True).element_handle()
     page.wait_for_timeout(SETTLE_MS)
     return timed_s(lambda: page.evaluate(_GO, button))
@@ -62,8 +68,7 @@ def ready_s(server: Server) -> float:
 
 
 def open_s(page: Page, server: Server, case: Case) -> float:
-    page.evaluate("ecg.navigate('/cases')")
-    page.wait_for_timeout(SETTLE_MS)
+    go_to_cases(page)
     return timed_s(lambda: page.evaluate(_GO, f"/explore?case={case.id}"))
 
 

@@ -21,9 +21,13 @@ from ecg_dashboard.jobs.queue import Job
 from ecg_dashboard.workspace import Workspace
 
 CHECK_EVERY_S = 0.2
-RESTART_AFTER_S = 8
+RESTART_AFTER_S = 3
 LOADING = "Loading the analysis engine"
 COMPILING = "Compiling the analysis engine. This happens once after installing, and takes a minute or two"
+CANNOT_START = (
+    f"No process could be started for this job, perhaps because memory ran out. {faults.NOTHING_LOST} "
+    "If it happens again, restart the server or its worker."
+)
 # Long recordings are worked on in memory-mapped files.
 _LIKELY_CAUSES = {
     "SIGKILL": ", perhaps because memory ran out",
@@ -98,6 +102,7 @@ class Supervisor:
         if start_method() == "fork":
             self._context.set_forkserver_preload(["ecg_dashboard.jobs.warm", "ecg_dashboard.jobs.child"])
         self._ready: threads.Queue[JobProcess] = threads.Queue()
+        self._failed_starts = 0
 
     def keep_one_ready(self) -> None:
         """Never returns: give it a thread."""
@@ -107,6 +112,7 @@ class Supervisor:
                 self._ready.join()
             except (OSError, EOFError) as error:
                 faults.explain(error)
+                self._failed_starts += 1
                 time.sleep(RESTART_AFTER_S)
 
     def run_queued(self) -> None:
@@ -134,9 +140,10 @@ class Supervisor:
                     return
 
     def _messages(self, job: Job) -> Generator[dict[str, Any], None, None]:
+        failed_before = self._failed_starts
         with self._workspace.scratch() as temporary:
             while (process := self._take_ready()) is None:
-                yield _starting()
+                yield {"error": CANNOT_START} if self._failed_starts > failed_before + 1 else _starting()
             with closing(process):
                 has_spoken = False
                 for message in process.run(job, temporary):

@@ -49,6 +49,8 @@ def _run_gunicorn(server: Flask, listener: socket.socket) -> None:
         "threads": THREADS,
         "timeout": 120,
         "graceful_timeout": 3,
+        # On Ctrl-C, Python's orderly exit can outlast that, and gunicorn then reports a lack of memory.
+        "worker_int": lambda _: os._exit(0),
         "loglevel": "warning",
         "control_socket_disable": True,
     }

@@ -105,9 +105,6 @@ class Shelf:
             file.write(crc.to_bytes(CRC_BYTES))
         self.cache.trim(keep=self.path(key))
 
-    def clear(self) -> None:
-        remove(self.folder)
-
 
 def _encode(key: str, arrays: Mapping[str, NDArray[Any]]) -> Iterator[bytes]:
     values = {name: np.asarray(array) for name, array in arrays.items()}

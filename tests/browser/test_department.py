@@ -219,3 +219,8 @@ def test_workers_killed_during_an_upload_an_analysis_a_correction_and_a_cohort_r
         activity.assert_recovers()
     assert ended(department.workspace, half_done.job).error == queue.INTERRUPTED
     half_done.assert_resumes()
+
+    family = department.workers[0].family()
+    department.workers[0].process.terminate()  # as `docker stop` does
+    assert department.workers[0].process.wait(PATIENCE_S) == 0
+    wait_until(lambda: not any(map(is_running, family)), "a stopped worker's processes to end")

@@ -1,11 +1,14 @@
+import errno
 import stat
+import sys
+import threading
 
 import psutil
 import pytest
 
 from core.corrections import ExcludeLead
 from ecg_dashboard import faults, jobs
-from ecg_dashboard.jobs import local, queue
+from ecg_dashboard.jobs import local, queue, supervisor
 from ecg_dashboard.jobs.rehearsal import rehearse
 from ecg_dashboard.workspace import Workspace, corrections
 from tests.cases import add_ptb_case, ptb_recordings
@@ -174,6 +177,26 @@ def test_a_killed_runner_is_reported_and_replaced(workspace, tmp_path):
     assert [jobs.get(workspace, job.id).error for job in submitted[:2]] == [queue.INTERRUPTED] * 2
     gates[2].open()
     assert ended(workspace, submitted[2]).result == "passed"
+
+
+@pytest.mark.filterwarnings("ignore::pytest.PytestUnhandledThreadExceptionWarning")
+def test_a_job_for_which_no_process_starts_fails_instead_of_waiting_for_ever(tmp_path, monkeypatch):
+    workspace = Workspace(tmp_path)
+    job = queue.enqueue(workspace, echo, {}, "Testing", None)
+
+    def refuse_to_fork(*_):
+        if jobs.get(workspace, job.id).ended:
+            sys.exit()  # the thread has no other end
+        raise OSError(errno.ENOMEM, "Cannot allocate memory")
+
+    monkeypatch.setattr(supervisor, "JobProcess", refuse_to_fork)
+    monkeypatch.setattr(supervisor, "RESTART_AFTER_S", 0.05)
+    runner = supervisor.Supervisor(workspace)
+    starter = threading.Thread(target=runner.keep_one_ready, daemon=True)
+    starter.start()
+    runner.run_queued()
+    assert jobs.get(workspace, job.id).error == supervisor.CANNOT_START
+    starter.join(PATIENCE_S)
 
 
 def test_under_spawn_a_kill_is_reported_and_no_kernel_is_compiled_again(tmp_path, monkeypatch):

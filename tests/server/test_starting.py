@@ -48,7 +48,7 @@ def test_a_first_start_opens_an_analyzed_demo_case_and_ctrl_c_leaves_nothing_run
         os.killpg(server.process.pid, signal.SIGINT)
         assert server.process.wait(PATIENCE_S) == 0
         wait_until(lambda: not any(map(is_running, family)), "everything to stop")
-        assert "Traceback" not in server.log()
+        assert "Traceback" not in server.log() and "ERROR" not in server.log()
     finally:
         server.kill()
 
