@@ -35,7 +35,7 @@ CHANGES: dict[str, Callable[[ecg.Recording], ecg.Recording]] = {
 
 
 def measure(data: Path, headers: Sequence[Path] | None = None) -> pd.DataFrame:
-    """Records x changes: the median over windows of how far d_w moves, in ms. A lost window is infinitely far."""
+    """Records x changes: how far d_w moves in the median window, in ms. A lost window is infinitely far."""
     rows = {}
     for header in headers or long_ptb_headers(data):
         recording = ecg.read_recording(header)

@@ -98,7 +98,9 @@ def test_a_t_wave_that_changes_polarity_is_followed_and_flagged():
         assert_bell(table[beats])
     windows = analyze(recording, inflation_s=10).windows.query("lead == 'PC1'")
     assert windows.loc[windows["time_s"] > 95, "quality"].str.contains("t_polarity").all()
-    assert (windows.loc[(windows["quality"] == "ok") | (windows["time_s"] > 110), "d_w_ms"] < 2).all()
+    # The true d_w is 0 throughout. While the wave vanishes, only the band can say so.
+    assert windows["d_w_low_ms"].max() < 0.5
+    assert (windows.loc[windows["time_s"] > 110, "d_w_ms"] < 1).all()
 
 
 @ALONE_AND_AMONG_EIGHT

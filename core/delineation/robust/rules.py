@@ -45,8 +45,8 @@ class TRules(NamedTuple):
     trough_weight: float = 0.65
     crest_weight: float = 0.7
     first_lobe: float = 0.5
-    top_share: float = 0.115
-    limb_reach: float = 0.92
+    top_share: float = 0.04
+    limb_reach: float = 0.85
     clear_above: float = 0.85
     faint_span: float = 0.25
     behind_span: float = 0.1
