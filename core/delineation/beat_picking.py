@@ -3,7 +3,6 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy import signal
 
 from core.arrays import BoolArray, FloatArray, kernel
 from core.delineation.qrs_energy import FRAME_S, QrsEnergy, running_median
@@ -79,6 +78,8 @@ def usual_rr_s(beat_s: FloatArray, at_s: FloatArray) -> FloatArray:
 
 
 def _summits(height: FloatArray, lowest: float) -> tuple[FloatArray, FloatArray]:
+    from scipy import signal  # slow to import, and a server loads this module before it answers
+
     padded = np.pad(height.astype(float), 1, "edge")
     padded[[0, -1]] *= 0.99  # a QRS at either end is a peak too
     frames, _ = signal.find_peaks(padded, lowest, distance=round(0.1 / FRAME_S))

@@ -3,7 +3,6 @@
 from functools import lru_cache
 
 import numpy as np
-from scipy import signal
 
 from core.arrays import FloatArray, kernel, release, work_array
 from core.recording import Recording
@@ -54,6 +53,8 @@ def _filtered(rows: FloatArray, kind: str, cutoff_hz: float, order: int) -> Floa
 @lru_cache(maxsize=64)
 def _design(kind: str, cutoff_hz: float, order: int) -> tuple[FloatArray, int]:
     """Second-order sections, filled up to whole groups with ones that do nothing, and the samples to mirror."""
+    from scipy import signal  # slow to import, and a server loads this module before it answers
+
     zeros, poles, gain = signal.butter(order, cutoff_hz, kind, fs=WORK_RATE_HZ, output="zpk")
     sections = signal.zpk2sos(zeros, poles, gain)
     idle = np.tile([1.0, 0, 0, 1, 0, 0], (-len(sections) % _SECTIONS_AT_ONCE, 1))
