@@ -115,9 +115,10 @@
     const last = Math.min(paper.end, recording().duration_s);
     for (let i = Math.ceil(Math.max(paper.start, 0) / every); i * every <= last; i++) {
       const x = paper.x(i * every);
-      fill(context, colours.muted, 1, x, 1, 1, 12);
       const label = `${Number((i * every).toFixed(1))} s`;
-      if (x + 4 + context.measureText(label).width < paper.right) write(context, label, x + 4, 7, colours.muted, "left");
+      if (x + 4 + context.measureText(label).width > paper.right) break;
+      fill(context, colours.muted, 1, x, 1, 1, 12);
+      write(context, label, x + 4, 7, colours.muted, "left");
     }
   }
 

@@ -13,7 +13,7 @@ FLAG = r"--[a-z][a-z-]*"
 @pytest.mark.parametrize("command", COMMANDS)
 def test_each_flag_is_described(command, capsys):
     page = (ROOT / "docs" / "commands.md").read_text("utf-8")
-    sections = dict(re.findall(r"^#+ (.+)\n([^#]*(?:\S#[^#]*)*)", page, re.MULTILINE))
+    sections = dict(part.split("\n", 1) for part in re.split(r"\n#+ ", page))
     text = sections[command]
     if "reading flags" in text:
         text += sections["Reading flags"]

@@ -133,8 +133,12 @@ def _correction_tools() -> Component:
 
 def _course_card() -> Component:
     facts = html.Div(id=Id.FACTS, className="review-facts")
+    zooms = [
+        ui.icon_button("minus", "Show more time", **ui.attributes(data_action="zoom-out")),
+        ui.icon_button("plus", "Show less time, around the cursor", **ui.attributes(data_action="zoom-in")),
+    ]
     return ui.figure_card(
-        "d_w of the study", Id.COURSE, below=facts, className="review-course review-numbers"
+        "d_w of the study", Id.COURSE, actions=zooms, below=facts, className="review-course review-numbers"
     )
 
 

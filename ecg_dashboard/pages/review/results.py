@@ -4,7 +4,8 @@ from typing import Any
 
 from dash import ClientsideFunction, Dash, Input, Output, State, ctx
 
-from ecg_dashboard.figures.theme import Figure
+from ecg_dashboard.figures.series import SERIES, lead_rows, why_missing
+from ecg_dashboard.figures.theme import Figure, message_figure
 from ecg_dashboard.figures.time_course import time_course_figure
 from ecg_dashboard.jobs import analysis_job
 from ecg_dashboard.jobs.panel import job_panel
@@ -52,6 +53,8 @@ def register(app: Dash, workspace: Workspace) -> None:
 
 
 def _course_figure(view: CaseView) -> Figure:
+    if lead_rows(view.analysis.windows, view.lead).d_w_ms.isna().all():
+        return message_figure(f"{why_missing(view.analysis, view.lead, SERIES['d_w_ms'])}.")
     figure = time_course_figure(view.analysis, view.lead, ["d_w_ms"], automatic=view.automatic())
     named = [trace for trace in figure["data"] if trace.get("name") in _LEGEND]
     # Only two entries fit on a line.
