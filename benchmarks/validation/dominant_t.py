@@ -28,10 +28,10 @@ def measure(data: Path, group: str = "Healthy control") -> pd.DataFrame:
     return pd.DataFrame(medians, list(LEAD_SETS)).T
 
 
-def ludb_errors_ms(data: Path) -> pd.Series:
+def ludb_errors_ms(data: Path, every: int = 1) -> pd.Series:
     """DTW8's end less the median of the leads' manual T ends, for each normal beat; NaN where it has none."""
     manual_marks, errors_ms = load_tool(data, "score_delineation").manual_marks, []
-    for header in sorted(data.glob("ludb/*.hea")):
+    for header in sorted(data.glob("ludb/*.hea"))[::every]:
         recording = read_recording(header)
         manual_s = np.concatenate([manual_marks(header, lead.lower())["t_end"] for lead in recording.leads])
         for beat in dominant_t(recording).itertuples():

@@ -27,29 +27,38 @@ def measure(data: Path, repeats: int = REPEATS) -> pd.DataFrame:
     return errors_of(healthy_t_waves(data), repeats)
 
 
-def errors_of(t_waves_mv: dict[str, FloatArray], repeats: int = REPEATS) -> pd.DataFrame:
-    """Error in %: records x (marker, variation)."""
+def errors_of(
+    t_waves_mv: dict[str, FloatArray], repeats: int = REPEATS, *, above_ends: bool = False
+) -> pd.DataFrame:
+    """Error in %: records x (marker, variation).
+
+    With `above_ends`, only what rises above the line between a wave's ends counts as its signal.
+    """
     tables = [
-        noise_study(wave, repeats=repeats, snrs_db=[PUBLISHED_SNR_DB]).assign(record=name)
+        noise_study(wave, repeats=repeats, snrs_db=[PUBLISHED_SNR_DB + above_ends * level_db(wave)]).assign(
+            record=name
+        )
         for name, wave in t_waves_mv.items()
     ]
     return pd.concat(tables).pivot_table("error_pct", "record", ["marker", "variation"])
 
 
+def level_db(wave_mv: FloatArray) -> float:
+    """How much the level that a wave stands on adds to its power."""
+    above_mv = wave_mv - np.linspace(wave_mv[0], wave_mv[-1], len(wave_mv))
+    return float(10 * np.log10(np.mean(wave_mv**2) / np.mean(above_mv**2)))
+
+
 def main(data: Path) -> None:
     waves = healthy_t_waves(data)
     errors = errors_of(waves)
-    # Shows how much of the error is owed to the ST level that a T wave stands on.
-    level = errors_of(
-        {name: wave - np.linspace(wave[0], wave[-1], len(wave)) for name, wave in waves.items()}
-    )
 
     def cells(row: pd.Series) -> list[str]:
         return [" / ".join(f"{row[name, variation]:.1f}" for variation in STRETCHES) for name in FOUR_MARKERS]
 
-    rows = [[name, f"{waves[name].max():.2f}", *cells(row)] for name, row in errors.iterrows()]
+    rows = [[name, f"{level_db(waves[name]):.1f}", *cells(row)] for name, row in errors.iterrows()]
     rows += [
         ["Median", "", *cells(errors.median())],
-        ["Worst, each wave's ends set to 0", "", *cells(level.max())],
+        ["Worst, the level not counted as signal", "", *cells(errors_of(waves, above_ends=True).max())],
     ]
-    print_table(["Record", "Ta, mV", *(marker.label for marker in FOUR_MARKERS.values())], rows)
+    print_table(["Record", "Level, dB", *(marker.label for marker in FOUR_MARKERS.values())], rows)

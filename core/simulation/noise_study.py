@@ -26,6 +26,10 @@ SNRS_DB = (5, 10, 15, 20, 25, 30, 35)
 STRETCHES = {"large": (0.7, 1.3), "small": (0.9, 1.1)}
 PUBLISHED_SNR_DB, PUBLISHED_ERROR_PCT = 20, 20
 """Published: at this signal-to-noise ratio every marker's error is under this."""
+WHY_MISSED = (
+    "The level that a T wave stands on counts as signal but tells nothing of its timing, "
+    "so a wave on a raised ST segment needs a few dB more."
+)
 
 _ADDED_MV, _SCALING, _WARP_MS = 0.15, 0.15, 15.0
 # In a shorter wave the published warp would make time run backwards.

@@ -78,7 +78,7 @@ def _experiments_text(table: "pd.DataFrame") -> str:
 
 
 def _noise_text(table: "pd.DataFrame", source: str, repeats: int) -> str:
-    from core.simulation.noise_study import PUBLISHED_ERROR_PCT, PUBLISHED_SNR_DB
+    from core.simulation.noise_study import PUBLISHED_ERROR_PCT, PUBLISHED_SNR_DB, WHY_MISSED
 
     errors = table.pivot_table("error_pct", ["variation", "snr_db"], "marker", sort=False).reset_index()
     misses = table[(table.snr_db == PUBLISHED_SNR_DB) & (table.error_pct >= PUBLISHED_ERROR_PCT)]
@@ -86,6 +86,6 @@ def _noise_text(table: "pd.DataFrame", source: str, repeats: int) -> str:
     return (
         f"Simulated: noise study on a T wave of {source}. Error in %, mean of {repeats}\n"
         f"Published: under {PUBLISHED_ERROR_PCT} % at {PUBLISHED_SNR_DB} dB for all four markers. "
-        f"Here: {f'not for {missed}' if missed else 'the same'}.\n"
+        + (f"Here: not for {missed}.\n{WHY_MISSED}\n" if missed else "Here: the same.\n")
         + errors.to_string(index=False, float_format="{:.1f}".format)
     )

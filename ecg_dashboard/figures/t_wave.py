@@ -45,7 +45,7 @@ def timeline_figure(analysis: Analysis, lead: str, periods: Periods) -> Figure:
     for index, (name, span_s) in enumerate(periods.items()):
         start, end = axis.position(span_s)
         colour = period_colour(index)
-        box = {"type": "rect", "x0": start, "x1": end, "yref": "paper", "y0": 0, "y1": 1}
+        box = {"type": "rect", "name": "period", "x0": start, "x1": end, "yref": "paper", "y0": 0, "y1": 1}
         box |= {"fillcolor": theme.translucent(colour, 0.16), "line": {"color": colour, "width": 1.5}}
         layout["shapes"].append(box)
         place = {"x": (start + end) / 2, "yref": "paper", "y": 1, "yanchor": "bottom"}

@@ -19,7 +19,11 @@ def drag_period(page, start_s, end_s):
     """Times count from inflation, as on the axis."""
     drawn = page.locator(".t-wave-period").count()
     page.until(
-        "n => document.querySelector('#t-wave-timeline .js-plotly-plot')?.layout?.shapes?.length === n + 1",
+        """n => {
+            const layout = document.querySelector('#t-wave-timeline .js-plotly-plot')?._fullLayout;
+            return layout?.dragmode === 'select' &&
+                layout.shapes.filter(shape => shape.name === 'period').length === n;
+        }""",
         drawn,
     )
     xs, y = page.evaluate(

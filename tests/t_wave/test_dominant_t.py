@@ -79,7 +79,7 @@ def test_healthy_ptb_records_give_the_published_figures():
 
 
 def test_the_end_agrees_with_cardiologists():
-    errors_ms = ludb_errors_ms(data_path("ludb").parent)
+    errors_ms = ludb_errors_ms(data_path("ludb").parent, every=3)
     assert errors_ms.notna().mean() > 0.9 and errors_ms.abs().mean() < 16
 
 

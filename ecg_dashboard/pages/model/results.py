@@ -26,7 +26,7 @@ def experiments(table: pd.DataFrame) -> list[Component]:
 
 
 def noise(table: pd.DataFrame, source: str) -> list[Component]:
-    from core.simulation.noise_study import PUBLISHED_ERROR_PCT, PUBLISHED_SNR_DB, STRETCHES
+    from core.simulation.noise_study import PUBLISHED_ERROR_PCT, PUBLISHED_SNR_DB, STRETCHES, WHY_MISSED
     from ecg_dashboard.figures.model_studies import LABELS, noise_figure
 
     titles = {name: f"Beats stretched by {low:g} to {high:g}" for name, (low, high) in STRETCHES.items()}
@@ -44,5 +44,8 @@ def noise(table: pd.DataFrame, source: str) -> list[Component]:
         [ui.symbols(label), *(cell(errors[name, v]) for v in STRETCHES)] for name, label in LABELS.items()
     ]
     title = f"Error at {PUBLISHED_SNR_DB} dB"
-    remark = html.P(f"{source} Published: under {PUBLISHED_ERROR_PCT} % for all four.", className="hint")
+    why = WHY_MISSED if errors.max() >= PUBLISHED_ERROR_PCT else ""
+    remark = html.P(
+        f"{source} Published: under {PUBLISHED_ERROR_PCT} % for all four. {why}", className="hint"
+    )
     return [html.Div([*cards, ui.card(title, ui.table(header, rows, title), remark)], className="columns")]
