@@ -8,11 +8,16 @@ if TYPE_CHECKING:
     from core.simulation import SimulatedCase
 
 SEEDS = {"LAD": 0, "RCA": 2, "LCX": 3}
+_SOURCE = "demo:{}"
 
 
 def add_demo_cases(workspace: Workspace) -> list[Case]:
     """The demo cases, LAD first. Those that the workspace lacks are made."""
     return [_demo_case(workspace, artery) for artery in SEEDS]
+
+
+def has_demo_cases(workspace: Workspace) -> bool:
+    return all(workspace.case_from(_SOURCE.format(artery)) for artery in SEEDS)
 
 
 def add_simulated_case(workspace: Workspace, name: str, simulated: "SimulatedCase", **details: Any) -> Case:
@@ -30,7 +35,7 @@ def add_simulated_case(workspace: Workspace, name: str, simulated: "SimulatedCas
 
 
 def _demo_case(workspace: Workspace, artery: str) -> Case:
-    source = f"demo:{artery}"
+    source = _SOURCE.format(artery)
     if found := workspace.case_from(source):
         return found
     from core.simulation import simulate_case  # SciPy is slow to load, and most starts need none of it

@@ -20,7 +20,7 @@ _COLUMNS = 6
 _CELL_S = 0.9
 _SQUARE_S, _SQUARE_MV = 0.2, 0.5
 # As on a printed ECG, a tall QRS may run into the next row.
-_REACH_MV = (0.4, 1.5)
+_LEAST_REACH_MV, _MOST_HEIGHT_MV = 0.4, 6.0
 
 
 @dataclass(frozen=True)
@@ -37,7 +37,8 @@ class _Sheet:
     def holding(cls, leads: list[str], beats_mv: FloatArray) -> "_Sheet":
         rows, columns = np.divmod(np.arange(len(leads)), _COLUMNS)
         known = [np.nan_to_num(beats_mv[:, rows == row]) for row in np.unique(rows)]
-        above, below = (np.clip([(side * mv).max() for mv in known], *_REACH_MV) for side in (1, -1))
+        reach_mv = _LEAST_REACH_MV, _MOST_HEIGHT_MV / (2 * len(known))
+        above, below = (np.clip([(side * mv).max() for mv in known], *reach_mv) for side in (1, -1))
         levels_mv = -np.cumsum(np.r_[0, np.ceil((below[:-1] + above[1:]) / _SQUARE_MV) * _SQUARE_MV])
         tops_mv = levels_mv + above
         return cls(leads, columns * _CELL_S, levels_mv[rows], tops_mv[rows], levels_mv[-1] - below[-1])

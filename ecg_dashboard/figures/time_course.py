@@ -196,10 +196,18 @@ def _yaxis(series: Series, index: int, count: int, traces: list[Trace]) -> dict[
     gap = _PANEL_GAP * min(1, 4 / count)
     height = (1 + gap) / count
     top = 1 - index * height
-    axis = {"domain": [max(0.0, top - height + gap), top], "nticks": 4, "automargin": False}
+    axis = {"domain": [max(0.0, top - height + gap), top], "automargin": False}
     if not traces:
         return axis | {"range": [0, 1], "showticklabels": False, "showgrid": False, "fixedrange": True}
-    return axis | {"range": _y_range(series, traces), "fixedrange": True}
+    low, high = _y_range(series, traces)
+    return axis | {"range": [low, high], "dtick": _tick_step(low, high), "fixedrange": True}
+
+
+def _tick_step(low: float, high: float) -> float:
+    """Plotly may leave a low panel with a single tick, which gives no scale."""
+    steps = 10 ** np.floor(np.log10(high - low)) * np.array([5, 2, 1, 0.5, 0.2])
+    counts = np.floor(high / steps) - np.ceil(low / steps) + 1
+    return float(steps[np.where(counts < 2, np.inf, np.abs(counts - 3.4)).argmin()])
 
 
 def _y_range(series: Series, traces: list[Trace]) -> list[float]:

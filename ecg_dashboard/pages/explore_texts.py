@@ -1,6 +1,7 @@
 """The words on Explore: headline tiles, warnings, notes, and the window at the cursor."""
 
 import math
+from collections.abc import Collection
 from typing import Any
 
 from dash import html
@@ -32,9 +33,11 @@ def headline_tiles(view: CaseView) -> list[Component]:
     return [*map(_tile, headlines(view.analysis, view.lead)), ui.menu("Notes", notes)]
 
 
-def warning_bar(view: CaseView) -> Component | None:
-    texts = [html.Span(ui.symbols(note.text)) for note in _notes(view) if note.warning]
-    return ui.notice(texts, "warning") if texts else None
+def warning_bar(view: CaseView, codes: Collection[str] | None = None) -> Component | None:
+    """All warnings, or those with these codes."""
+    notes = [note for note in _notes(view) if note.warning and (codes is None or note.code in codes)]
+    texts = [html.Span(ui.symbols(note.text)) for note in notes]
+    return ui.notice(html.Div(texts, className="warning-list"), "warning") if texts else None
 
 
 def window_readouts(analysis: Analysis, lead: str) -> list[Any]:

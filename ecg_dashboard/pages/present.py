@@ -16,6 +16,7 @@ from ecg_dashboard.figures.theme import Figure
 from ecg_dashboard.figures.time_course import time_course_figure
 from ecg_dashboard.pages import components as ui
 from ecg_dashboard.pages.case_parts import ecg_at_cursor, leads_at_cursor, opening_zoom
+from ecg_dashboard.pages.explore_texts import warning_bar
 from ecg_dashboard.pages.screen import CaseView, Screen, Shell, open_view
 from ecg_dashboard.timeline import has_windows
 from ecg_dashboard.workspace import Workspace
@@ -36,6 +37,8 @@ _ECG = (
     "Median beats: each lead's typical normal beat at the cursor, over its shape in the reference window. "
     "Rhythm strip: the filtered ECG around the cursor."
 )
+# The sentence itself names the doubts about R_d.
+_ABOUT_THE_RECORDING = ("file", "electrode_swap", "unlikely_rate")
 _ECG_SPAN_S = 4.0
 _LARGE_TYPE_PX = 14
 _LARGE_MARGIN = {"l": 60, "r": 62, "b": 44}
@@ -48,6 +51,7 @@ def layout(view: CaseView) -> Component:
         Ids.ECG_FORM, {"beats": "Median beats", "strip": "Rhythm strip"}, "beats", "Form of the ECG"
     )
     play = "Play the recording" if view.analysis.inflation_s is None else "Play the occlusion"
+    words = [html.P(id=Ids.SENTENCE), warning_bar(view, _ABOUT_THE_RECORDING)]
     buttons = [
         ui.button([ui.icon("play"), play], kind="primary", **ui.attributes(data_action="replay")),
         ui.button([ui.icon("expand"), "Full screen"], **ui.attributes(data_action="full-screen")),
@@ -55,7 +59,8 @@ def layout(view: CaseView) -> Component:
     return html.Div(
         [
             html.Div(
-                [html.P(id=Ids.SENTENCE), html.Div(buttons, className="stack")], className="present-head"
+                [html.Div(words, className="stack"), html.Div(buttons, className="stack")],
+                className="present-head",
             ),
             ui.figure_card(ui.term("ECG", _ECG), Ids.ECG, actions=[form]),
             ui.figure_card("The late T wave, against its shape at the start", Ids.OVERLAY),

@@ -91,10 +91,9 @@ def test_a_click_on_the_heatmap_chooses_lead_and_time_and_the_address_keeps_them
     x, mv = drawn(page, "ecg", "V3")
     study = server.workspace.recording(ptb_case, "study")
     time_s, true_mv = lead_signals(study, analysis, "study", ["V3"], 80, 90, band="filtered")
-    # A position is drawn to a tenth of a pixel, which is about a millisecond.
-    nearest = np.rint((85 + x - time_s[0]) * 1000).astype(int)
-    errors_mv = np.abs(true_mv[0][nearest[:, None] + [-1, 0, 1]] - mv[:, None]).min(axis=1)
-    assert len(mv) > 500 and errors_mv.max() < 0.005
+    nearest = np.abs(time_s - (85 + x)[:, None]).argmin(axis=1)
+    assert len(mv) > 500
+    np.testing.assert_allclose(mv, true_mv[0, nearest], atol=0.01)
 
 
 def test_more_markers_zoom_and_downloads(page, server):
@@ -155,6 +154,8 @@ def test_doubts_stand_beside_the_numbers(page, server):
     criterion = analysis.st_criterion
     expect(page).to_have_url(re.compile(f"t={criterion.time_s:g}(&|$)"))
     expect(page.get_by_label("Lead", exact=True)).to_have_value(criterion.leads[0])
+    page.get_by_role("link", name="Present").click()
+    expect(page.locator(".present .notice")).to_contain_text(re.compile("Check the unit.*electrodes"))
 
 
 @pytest.mark.parametrize(

@@ -11,6 +11,8 @@ from ecg_dashboard.pages.shell import SCREENS
 from tests.browser.test_explore import DRAWN, drawn
 from tests.cases import INFLATION_S
 
+STILL_LOADING = "[data-dash-is-loading], .detail-due, .graph:not(:has(.main-svg))"
+
 
 def test_the_cursor_goes_along_to_other_screens_and_back(page, server, ptb_case):
     page.goto(f"{server.url}/explore?case={ptb_case.id}")
@@ -61,7 +63,7 @@ def test_keys_theme_and_wrong_addresses(page, server):
 
 def test_no_screen_has_a_serious_accessibility_problem_in_either_theme(page, server, ptb_case, check_axe):
     def check_both_themes():
-        page.until("!document.querySelector('[data-dash-is-loading], .graph:not(:has(.main-svg))')")
+        page.until(f"!document.querySelector('{STILL_LOADING}')")
         for theme in ("dark", "light"):
             page.emulate_media(color_scheme=theme)
             expect(page.locator("html")).to_have_attribute("data-theme", theme)

@@ -120,7 +120,10 @@ def test_every_marker_and_its_r_can_be_seen_over_time_and_in_the_heatmap():
     assert {name for marker in MARKERS.values() for name in (marker.column, marker.r_column)} < set(SERIES)
     for column in SERIES:
         lead = "PC1" if "r_tend" in column else "V2"
-        course = trace(time_course_figure(analysis, lead, [column]), uid=column)["y"]
+        figure = time_course_figure(analysis, lead, [column])
+        course, axis = trace(figure, uid=column)["y"], figure["layout"]["yaxis"]
+        low, high = np.array(axis["range"]) / axis["dtick"]
+        assert 2 <= np.floor(high) - np.ceil(low) + 1 <= 5, column
         row = heatmap_figure(analysis, column)["data"][0]["z"][analysis.leads.index(lead)]
         assert np.isfinite(course).sum() > 10, column
         np.testing.assert_allclose(row, course, atol=0.006)

@@ -39,7 +39,7 @@ def upload_card() -> Component:
 
 def demo_card(workspace: Workspace) -> Component | None:
     """Only while a demo case is missing."""
-    if all(workspace.case_from(f"demo:{artery}") for artery in demo.SEEDS):
+    if demo.has_demo_cases(workspace):
         return None
     running = [job_panel(job, done=Id.DEMO_DONE) for job in jobs.unfinished(workspace, make_demo)]
     return ui.card(

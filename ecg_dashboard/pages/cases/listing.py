@@ -5,11 +5,12 @@ from typing import Any
 from dash import ClientsideFunction, Dash, Input, Output, State, dcc, html
 from dash.development.base_component import Component
 
+from ecg_dashboard.demo import has_demo_cases
 from ecg_dashboard.findings import duration_text
 from ecg_dashboard.intake.form import draft_of_case
 from ecg_dashboard.pages import components as ui
 from ecg_dashboard.pages.cases.ids import PATH, Id
-from ecg_dashboard.pages.screen import href, navigate
+from ecg_dashboard.pages.screen import href, navigate, reload_screen
 from ecg_dashboard.workspace import Case, Workspace
 from ecg_dashboard.workspace.case import LONGEST_NAME, StoredRecording
 from ecg_dashboard.workspace.files import new_id
@@ -76,7 +77,10 @@ def register(app: Dash, workspace: Workspace) -> None:
         prevent_initial_call=True,
     )
     def delete(_: int, case_id: str) -> dict[str, str]:
+        had_demo = has_demo_cases(workspace)
         workspace.delete_case(case_id)
+        if had_demo and not has_demo_cases(workspace):
+            reload_screen()  # for the button that makes them again
         return {"token": new_id(), "deleted": case_id}
 
     app.clientside_callback(
