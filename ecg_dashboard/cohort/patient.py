@@ -97,7 +97,7 @@ def _imported(workspace: Workspace, member: Member) -> Member:
     try:
         member = replace(member, case_id=import_patient(workspace, source).id)
         second = import_second_control(workspace, source)
-        return replace(member, second_control_id=second and second.id)
+        return replace(member, second_control_id=second.id if second else None)
     except Exception as error:
         failure = cohorts.without_upload_folders(workspace, _explained(error))
         return replace(member, failure=failure, failed_key=SECOND_CONTROL if member.case_id else "")
@@ -110,7 +110,7 @@ def _measured(workspace: Workspace, member: Member, preset: str | None) -> Membe
     from core.cohort.measures import measure_patient
 
     try:
-        second = now.second_control and workspace.analyze(now.second_control, keep_stages=False)
+        second = workspace.analyze(now.second_control, keep_stages=False) if now.second_control else None
     except Exception as error:
         without = replace(
             member, second_control_id=None, failure=_explained(error), failed_key=SECOND_CONTROL
@@ -119,7 +119,7 @@ def _measured(workspace: Workspace, member: Member, preset: str | None) -> Membe
     try:
         analysis = workspace.analyze(now.case, keep_stages=False)
         recordings = {role: workspace.recording(now.case, role) for role in analysis.duration_s}
-        periods = now.source and now.source.periods
+        periods = now.source.periods if now.source else None
         measures = measure_patient(analysis, recordings, second_control=second, periods=periods)
     except Exception as error:
         return replace(member, failure=_explained(error), failed_key=now.key)

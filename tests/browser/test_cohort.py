@@ -81,7 +81,9 @@ def test_from_an_upload_to_a_box_plot_to_one_patients_beats(server, page, tmp_pa
     assert case.id in page.url
 
 
-def test_grouped_cases_are_sorted_filtered_opened_and_follow_corrections(server, ptb_case, new_page):
+def test_grouped_cases_are_sorted_filtered_opened_and_follow_corrections(
+    server, ptb_case, new_page, check_axe
+):
     workspace, page = server.workspace, new_page(color_scheme="dark")
     names = [f"<b>Grouped {number}</b>" for number in (10, 9)]
     workspace.update_case(ptb_case.id, name=names[0], artery="LAD")
@@ -94,6 +96,7 @@ def test_grouped_cases_are_sorted_filtered_opened_and_follow_corrections(server,
     page.get_by_role("button", name="Group", exact=True).click()
     expect(cells(page, "id")).to_have_text(names)
     expect(page.locator(".notice.warning", has_text="repeat another's recording")).to_be_visible()
+    check_axe(page)
 
     page.locator('.ag-header-cell[col-id="id"] .ag-header-cell-text').click()
     expect(page.locator('.ag-row[row-index="0"] [col-id="id"]')).to_have_text(names[1])

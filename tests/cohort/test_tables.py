@@ -5,6 +5,7 @@ from types import SimpleNamespace
 
 import numpy as np
 import pytest
+from plotly.offline import get_plotlyjs
 from scipy import stats
 
 from core.cohort import published
@@ -156,5 +157,5 @@ def test_no_one_leaves_a_denominator_silently(count, failing_share, missing_shar
     tables["published"] = published.beside_published(tables, "robust")
     cases = dict.fromkeys(listed.id, SimpleNamespace(id="case", simulated=True))
     report = report_html(Results(Cohort("id", "Name", "staffiii", (), count), tables, cases, "robust", ()))
-    own_text = report[report.index("<body") :]
+    own_text = report.replace(get_plotlyjs(), "")
     assert f"{sum(listed.status == 'ok')} of {count}" in own_text and not re.search(r"\bnan\b", own_text)

@@ -36,7 +36,7 @@ class Id(StrEnum):
 
 
 def layout(workspace: Workspace, every: Sequence[Cohort], *, is_gone: bool) -> Component:
-    heading = [html.H2("New cohort", className="cohort-title")]
+    heading: list[Component] = [html.H2("New cohort", className="cohort-title")]
     if every:
         heading.append(html.Div(bar.chooser(every, "Cohorts"), className="cohort-actions"))
     parts = [
