@@ -7,15 +7,14 @@ from core.delineation import published
 from core.delineation.multilead import multilead_limits
 from core.delineation.results import NO_SIGNAL, Beats, QrsLimits
 from core.delineation.robust import qrs as robust
-from core.delineation.robust.rules import RULES, Rules
 from core.settings import Settings
 from core.signal.prepared import Prepared
 
 
-def find_qrs_limits(prepared: Prepared, beats: Beats, settings: Settings, rules: Rules = RULES) -> QrsLimits:
+def find_qrs_limits(prepared: Prepared, beats: Beats, settings: Settings) -> QrsLimits:
     """Limits in every lead of `prepared`; NaN where the lead has no signal, or outside the recording."""
     if settings.preset == "robust" and len(beats.time_s):
-        limits_s = robust.qrs_limits(prepared, beats, settings, rules)
+        limits_s = robust.qrs_limits(prepared, beats, settings)
     else:
         limits_s = _beat_by_beat(prepared, beats, settings)
     limits_s[:, beats.faults & NO_SIGNAL != 0] = np.nan

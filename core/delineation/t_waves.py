@@ -5,7 +5,6 @@ import numpy as np
 from core.delineation import published
 from core.delineation.results import NO_SIGNAL, Beats, QrsLimits, TClass, TMissing, TWaves
 from core.delineation.robust import t_waves as robust
-from core.delineation.robust.rules import RULES, Rules
 from core.settings import Settings
 from core.signal.prepared import Prepared
 
@@ -16,11 +15,10 @@ def find_t_waves(
     qrs: QrsLimits,
     settings: Settings,
     anchor_s: float = 0.0,
-    rules: Rules = RULES,
 ) -> TWaves:
     """Marks in every lead of `prepared`. The robust preset follows the wave that it finds at `anchor_s`."""
     if settings.preset == "robust" and len(beats.time_s):
-        waves = robust.t_waves(prepared, beats, qrs, settings, anchor_s, rules.t_wave)
+        waves = robust.t_waves(prepared, beats, qrs, settings, anchor_s)
     else:
         waves = _beat_by_beat(prepared, beats, qrs, settings)
     waves.missing[beats.faults & NO_SIGNAL != 0] = TMissing.UNREADABLE_T

@@ -52,7 +52,7 @@ def _filtered(rows: FloatArray, kind: str, cutoff_hz: float, order: int) -> Floa
 
 @lru_cache(maxsize=64)
 def _design(kind: str, cutoff_hz: float, order: int) -> tuple[FloatArray, int]:
-    """Second-order sections, filled up to whole groups with ones that do nothing, and the samples to mirror."""
+    """Second-order sections, filled up to whole groups with idle ones, and the samples to mirror."""
     from scipy import signal  # slow to import, and a server loads this module before it answers
 
     zeros, poles, gain = signal.butter(order, cutoff_hz, kind, fs=WORK_RATE_HZ, output="zpk")
