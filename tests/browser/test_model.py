@@ -14,7 +14,7 @@ def test_sliders_move_the_markers_and_the_state_saves_as_a_simulated_case(server
     markers = page.locator("#model-markers .stat-value")
     expect(markers).to_have_count(4)
     page.get_by_role("button", name="All to zero").click()
-    zeros = ["0.00 ms", "0.00 %", "0.00 ms", "0.00 %"]
+    zeros = ["0.00 ms", "0.0 %", "0.00 ms", "0.0 %"]
     expect(markers).to_have_text(zeros)
 
     page.get_by_role("slider", name="Mean").press("End")

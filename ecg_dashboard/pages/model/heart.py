@@ -7,7 +7,7 @@ from dash import Dash, Input, Output, State, dcc, html
 from dash.development.base_component import Component
 
 from ecg_dashboard.demo import add_simulated_case
-from ecg_dashboard.figures.series import number
+from ecg_dashboard.figures.series import SERIES, number
 from ecg_dashboard.pages import components as ui
 from ecg_dashboard.pages.screen import href, navigate
 from ecg_dashboard.workspace import Workspace
@@ -143,7 +143,7 @@ def _marker_stats(found: "Warp") -> list[Component]:
     from core.simulation.beat import FOUR_MARKERS
 
     return [
-        ui.stat(ui.term(marker.label, marker.meaning), f"{number(getattr(found, name), 2)} {marker.unit}")
+        ui.stat(ui.term(marker.label, marker.meaning), SERIES[marker.column].text(getattr(found, name)))
         for name, marker in FOUR_MARKERS.items()
     ]
 
