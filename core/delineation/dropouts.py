@@ -40,7 +40,7 @@ def find_dropouts(recording: Recording) -> list[Dropouts]:
     for first in range(0, signals.shape[1], PIECE_SAMPLES):
         start, end = max(first - margin, 0), first + PIECE_SAMPLES
         for row, spans in zip(signals, found, strict=True):
-            runs = _faulty_runs(np.require(row[start : end + margin], np.float64, "CW"), fs_hz)
+            runs = _faulty_runs(np.require(row[start : end + margin], np.float64, ["C", "W"]), fs_hz)
             runs[:, :2] = np.clip(runs[:, :2] + start, first, end)
             spans.append(runs[runs[:, 1] > runs[:, 0]])
         release(signals)

@@ -184,4 +184,4 @@ def _rms_difference(one: FloatArray, other: FloatArray, count: int) -> float:
         tilt += difference * (np.float32(k) - middle)
         squares += difference * difference
     tilted = 12 * tilt**2 / (count**3 - count)
-    return np.sqrt(max(squares - total**2 / count - 0.8 * tilted, 0.0) / count)
+    return np.sqrt(max(float(squares - total**2 / count - 0.8 * tilted), 0.0) / count)

@@ -45,7 +45,7 @@ def _filtered(rows: FloatArray, kind: str, cutoff_hz: float, order: int) -> Floa
     filtered = work_array(rows.shape)
     for row, out in zip(np.atleast_2d(rows), np.atleast_2d(filtered), strict=True):
         if len(row):
-            _filter_row(np.require(row, np.float32, "CW"), out, *_design(kind, cutoff_hz, order))
+            _filter_row(np.require(row, np.float32, ["C", "W"]), out, *_design(kind, cutoff_hz, order))
         release(rows, filtered)
     return filtered
 

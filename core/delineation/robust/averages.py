@@ -91,7 +91,7 @@ def _add_slopes(
     row: FloatArray,
     start: float,
     length: int,
-    sign: float,
+    sign: np.float32,
     total: FloatArray,
     alternating: FloatArray,
     count: FloatArray,

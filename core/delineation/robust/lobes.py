@@ -104,8 +104,8 @@ def _describe(
     lobe.top_end = _edge_of_top(level, k, last, 1, sign * rules.top_share * fall)
     steepness = abs(slope[falling]) * 60 / SAMPLE_MS / fall
     size = fall * (rise / fall + rules.rise_floor) ** rules.rise_power * steepness**rules.steep_power
-    lobe.size = max(size + rules.height_weight * min(lobe.height, 2 * fall), 0.2 * size)
-    lobe.score = lobe.size * (rules.peakless if k == first else 1.0)
+    size = max(size + rules.height_weight * min(lobe.height, 2 * fall), 0.2 * size)
+    lobe["size"], lobe.score = size, size * (rules.peakless if k == first else 1.0)
     st_height = min(lobe.height, fall) - sign * (level[k] - level[first])
     lobe.merged = st_height > _MERGED_SHARE * fall
 

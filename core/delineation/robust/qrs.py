@@ -54,7 +54,7 @@ def _limits(
     limits = np.empty(floor.shape)
     for family in range(len(joint)):
         row = joint[family]
-        top = _REACH - _CORE + np.argmax(row[_REACH - _CORE : _REACH + _CORE])
+        top = _REACH - _CORE + int(np.argmax(row[_REACH - _CORE : _REACH + _CORE]))
         threshold = np.hypot(rules.share * row[top], rules.noise_factor * joint_floor[family])
         common = 0.0
         for level in _LEVELS:

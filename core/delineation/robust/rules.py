@@ -1,4 +1,7 @@
-"""The constants of the robust preset that were fitted to cardiologists' marks."""
+"""The constants of the robust preset that were fitted to cardiologists' marks.
+
+Cached kernels read them by position: after reordering fields, delete the __pycache__ beside this file.
+"""
 
 from typing import NamedTuple
 
@@ -17,64 +20,51 @@ class QrsRules(NamedTuple):
 
 
 class TRules(NamedTuple):
-    # Average beats
     smoothing_ms: float = 16.0
     peak_smoothing_ms: float = 6.0
     after_j_ms: float = 47.3
-
-    # Candidates, their limits and their size
-    shoulder_share: float = 0.4
-    notch: float = 0.65
     limb_ms: float = 122.0
-    onset_share: float = 0.18
-    onset_rest_ms: float = 100.0
-    end_share: float = 0.25
-    end_rest_ms: float = 159.0
-    top_share: float = 0.04
     rise_power: float = 0.435
     rise_floor: float = 0.1
     height_weight: float = 0.195
     steep_power: float = 0.5
     peakless: float = 0.5
-
-    # When a T peak is due
+    shoulder_share: float = 0.4
     due_ms: float = 320.0
     rr_power: float = 0.33
     qrs_weight: float = 0.478
     early_spread: float = 0.178
     late_spread: float = 0.25
     p_zone_ms: float = 240.0
-
-    # The choice among candidates
-    trough_weight: float = 0.65
-    biphasic: float = 0.35
-    first_lobe: float = 0.5
     vote_peak_ms: float = 50.0
     vote_end_ms: float = 80.0
     vote_floor: float = 0.1
     vote_power: float = 1.15
-    switch: float = 3.0
-
-    # How clear a wave is
     clear_share: float = 0.09
     clear_noise: float = 3.0
+    switch: float = 3.0
+    notch: float = 0.65
+    biphasic: float = 0.35
+    trough_weight: float = 0.65
+    crest_weight: float = 0.7
+    first_lobe: float = 0.5
+    top_share: float = 0.04
+    limb_reach: float = 0.85
     clear_above: float = 0.85
     faint_span: float = 0.25
     behind_span: float = 0.1
-
-    # Settling the marks with the limbs and the other leads
-    limb_reach: float = 0.85
-    crest_weight: float = 0.7
     astray_ms: float = 32.0
-    end_shift_ms: float = -4.5
-    end_pull: float = 0.91
     onset_limb: float = 0.65
-    onset_pull: float = 0.45
-    onset_to_j: float = 0.15
+    onset_share: float = 0.18
+    onset_rest_ms: float = 100.0
     onset_shift_ms: float = -19.0
     onset_faint_ms: float = 58.0
-
-    # Single beats
+    onset_pull: float = 0.45
+    onset_to_j: float = 0.15
+    end_share: float = 0.25
+    end_rest_ms: float = 159.0
+    end_shift_ms: float = -4.5
+    end_pull: float = 0.91
     flat_noise: float = 1.0
     unreadable: float = 1.0
     shift_ms: float = 13.5
