@@ -103,13 +103,13 @@ class QrsInspection:
         stored = tuple(
             lead for lead in recording.leads if lead in analysis.leads and lead not in self._weights
         )
-        self.time_s = self._column(PC1, "time_s").to_numpy()
-        limits_s = (
-            self._column(PC1, column).to_numpy() for column in ("qrs_on_s", "qrs_end_s", "isoelectric_s")
+        self.time_s, normal, on_s, end_s, isoelectric_s = (
+            self._column(PC1, name).to_numpy()
+            for name in ("time_s", "normal", "qrs_on_s", "qrs_end_s", "isoelectric_s")
         )
         faults = np.array([self._faults(lead) for lead in stored])
         self._complexes = Complexes(
-            recording, stored, self._column(PC1, "normal").to_numpy(), *limits_s, faults, analysis.settings
+            recording, stored, normal, on_s, end_s, isoelectric_s, faults, analysis.settings
         )
 
     @cached_property
@@ -176,13 +176,13 @@ class QrsInspection:
         if not len(beats):
             return None
         segments = self._complexes.cut(beats)
-        mean, count = self._mean(np.tensordot(axes, segments.mv, 1), segments, beats, axes.any(axis=0))
+        mean, count = self._mean(np.tensordot(axes, segments.mv, 1), segments, beats, _used(axes))
         part = loop_samples(segments, self._analysis.settings)
         direction = dominant_direction(mean[:, None, part])[:, 0]
         return MeanLoop(_time_ms(segments)[part], mean[:, part], direction, count) if count else None
 
     def _mean(
-        self, mv: FloatArray, segments: QrsSegments, beats: IntArray, used: np.ndarray
+        self, mv: FloatArray, segments: QrsSegments, beats: IntArray, used: IntArray
     ) -> tuple[FloatArray, int]:
         """Aligned on the beats' times, which agree better than their onsets."""
         clean = np.flatnonzero((segments.intact & (self._complexes.faults[:, beats] == 0))[used].all(axis=0))
@@ -202,8 +202,8 @@ class QrsInspection:
             return loop_lead(segments, self.loop_axes[lead], self._analysis.settings)
         return np.tensordot(self._over_stored(lead)[0], segments.mv, 1)
 
-    def _sources(self, lead: str) -> np.ndarray:
-        return self._over_stored(lead).any(axis=0)
+    def _sources(self, lead: str) -> IntArray:
+        return _used(self._over_stored(lead))
 
     def _over_stored(self, lead: str) -> FloatArray:
         if lead in self.loop_axes:
@@ -218,6 +218,11 @@ class QrsInspection:
         flags = quality.flags_named(self._column(lead, "quality"))
         bits = [quality.has(flags, str(fault.name).lower()) * fault.value for fault in Fault]
         return np.sum(bits, axis=0).astype(np.uint8)
+
+
+def _used(weights: FloatArray) -> IntArray:
+    """The stored leads that rows of weights draw on."""
+    return np.flatnonzero(weights.any(axis=0))
 
 
 def _time_ms(segments: QrsSegments) -> FloatArray:
