@@ -80,8 +80,8 @@ ecg.review.edits = (() => {
 
   /** Lets the server know the window at the cursor, once the cursor rests. */
   function tellPlace() {
-    telling ??= setTimeout(() => {
-      telling = null;
+    clearTimeout(telling);
+    telling = setTimeout(() => {
       if (!sheet.result || !sheet.root.isConnected) return;
       const place = { recording: sheet.role, time_s: currentWindow().centre };
       if (told?.root === sheet.root && JSON.stringify(told.place) === JSON.stringify(place)) return;

@@ -4,6 +4,8 @@ ecg.review.pointer = (() => {
   const CLICK_PX = 3;
   const BEAT_REACH_S = [0.15, 0.3];
   const SHORTEST_SPAN_S = 0.05;
+  const WHEEL_REST_MS = 250;
+  let resting = null;
 
   function positionOn(canvas, { clientX, clientY }) {
     const { left, top } = canvas.getBoundingClientRect();
@@ -138,7 +140,9 @@ ecg.review.pointer = (() => {
     const { x, y } = positionOn(sheet.canvas, event);
     if (isZoom) ecg.review.zoomAt(Math.exp(-clamp(event.deltaY, -30, 30) / 100), x, y);
     else update({ centre: sheet.centre + sideways / columnOf().perS });
-    edits.keepCursorNear(sheet.centre);
+    // A new window redraws the figures, which would make the paper stutter.
+    clearTimeout(resting);
+    resting = setTimeout(() => sheet.root.isConnected && sheet.result && edits.keepCursorNear(sheet.centre), WHEEL_REST_MS);
   }
 
   function showWhatAPressDoes(event) {

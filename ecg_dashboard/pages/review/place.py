@@ -18,7 +18,11 @@ from ecg_dashboard.pages.screen import CaseView, open_view
 from ecg_dashboard.workspace import Workspace, corrections
 
 _D_W, _R_D = SERIES["d_w_ms"], SERIES["r_d"]
-_R_D_MEANING = "Of the whole occlusion: the rise Δ of a line fitted to d_w, over σ, the SD of d_w at rest."
+_R_D_MEANING = (
+    "At deflation, or else at the end: the rise Δ of a line fitted to d_w, over σ, the SD of d_w at rest. "
+    "Both are in ms."
+)
+_TIME_MEANING = "The window's centre. On this screen, times in seconds count from the start of the recording."
 
 
 @dataclass(frozen=True)
@@ -69,7 +73,8 @@ def facts(place: Place) -> list[Component]:
     if place.row is None:
         return [html.P(place.why_none)]
     window, automatic = place.window, place.view.automatic()
-    head: list[Any] = [f"{place.role.capitalize()} at {window.time_s:.6g} s: ", *ui.symbols("d_w ")]
+    head: list[Any] = [ui.term(f"{place.role.capitalize()} at {window.time_s:.6g} s", _TIME_MEANING)]
+    head += ui.symbols(": d_w ")
     head.append(html.B(_D_W.text(window.d_w_ms), className="review-d-w-value"))
     if automatic is not None:
         # Moving the inflation can leave no window at the same time.
@@ -86,9 +91,9 @@ def _r_d(view: CaseView, automatic: Analysis | None) -> Component:
     if row is None or np.isnan(row.r):
         reason = "" if row is None else row.reason
         return html.P(ui.symbols(f"No R_d. {reason}"), className="muted", title=reason)
-    parts = [ui.term("R_d", _R_D_MEANING), " "]
+    parts = [ui.term("Final R_d", _R_D_MEANING), " "]
     parts += [html.B(_R_D.text(row.r), className="review-r-d-value")]
-    parts += [f" = Δ {abs(row.delta):.2f} / σ {row.sigma_control:.2f} ms"]
+    parts += [f" = Δ {abs(row.delta):.2f} / σ {row.sigma_control:.2f}"]
     before = automatic and summary_row(automatic, view.lead, _D_W.column)
     return html.P([*parts, None if before is None else _before(_R_D.text(before.r))])
 
