@@ -1,5 +1,6 @@
 """Apply a reviewer's corrections to beats and marks. One that no longer fits becomes a note."""
 
+from copy import deepcopy
 from dataclasses import replace
 
 import numpy as np
@@ -19,6 +20,7 @@ _BEAT_REACH_S = (0.1, 0.45)
 
 def with_edited_beats(beats: Beats, source: Source) -> Beats:
     for correction in source.corrections_of(AddBeat, RemoveBeat, RelabelBeat):
+        assert isinstance(correction, AddBeat | RemoveBeat | RelabelBeat)
         beat = _nearest(beats.time_s, correction.beat_s)
         if isinstance(correction, AddBeat):
             if beat is None and 0 <= correction.beat_s < source.recording.duration_s:
@@ -28,9 +30,8 @@ def with_edited_beats(beats: Beats, source: Source) -> Beats:
         elif beat is None:
             note_unapplied(source, correction, "no beat is there")
         elif isinstance(correction, RemoveBeat):
-            beats = Beats(
-                *(np.delete(values, beat, -1) for values in (beats.time_s, beats.kind, beats.faults))
-            )
+            kept = np.arange(len(beats.time_s)) != beat
+            beats = Beats(beats.time_s[kept], beats.kind[kept], beats.faults[:, kept])
         else:
             beats = replace(beats, kind=beats.kind.copy())
             beats.kind[beat] = BeatKind.NORMAL if correction.normal else BeatKind.RELABELLED
@@ -43,8 +44,8 @@ def with_excluded_spans(beats: Beats, leads: tuple[str, ...], spans: list[Exclud
         within = (beats.time_s > span.start_s - _BEAT_REACH_S[1]) & (
             beats.time_s < span.end_s + _BEAT_REACH_S[0]
         )
-        rows = [row for row, lead in enumerate(leads) if span.lead in (None, lead)]
-        faults[np.ix_(rows, np.flatnonzero(within))] |= np.uint8(Fault.EXCLUDED)
+        rows = np.array([span.lead in (None, lead) for lead in leads])
+        faults[np.outer(rows, within)] |= np.uint8(Fault.EXCLUDED)
     return replace(beats, faults=faults)
 
 
@@ -52,10 +53,7 @@ def with_moved_marks(marks: Marks, source: Source) -> Marks:
     moves = source.corrections_of(MoveMark)
     if not moves:
         return marks
-    qrs, t_waves = (
-        replace(part, **{k: v.copy() for k, v in vars(part).items()}) for part in (marks.qrs, marks.t_waves)
-    )
-    moved = replace(marks, qrs=qrs, t_waves=t_waves)
+    moved = replace(marks, qrs=deepcopy(marks.qrs), t_waves=deepcopy(marks.t_waves))
     for move in moves:
         is_qrs = move.mark.startswith("qrs")
         if not is_qrs and move.lead not in marks.leads:

@@ -87,7 +87,7 @@ def _read_case(args: argparse.Namespace) -> PortableCase:
     return PortableCase(
         name=_printable(study.recording.name),
         study=_part(study.recording, args.span),
-        control=control and _part(control.recording, args.control_span),
+        control=_part(control.recording, args.control_span) if control else None,
         inflation_s=_within_span("Inflation", args.inflation, args.span),
         deflation_s=_within_span("Deflation", args.deflation, args.span),
         inputs=(*inputs, *(input_files("control", control.checksums) if control else ())),

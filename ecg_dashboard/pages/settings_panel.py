@@ -145,7 +145,7 @@ def _row(name: str, text: str) -> Component:
     else:
         origin = f"Published: {as_text(described.published)} {described.unit}".strip()
         origin += "" if described.published == default else f"; default {as_text(default)}"
-    facts = [origin.strip(), html.Br(), "" if choices else f"Range: {limits(described)}"]
+    facts: list[Any] = [origin.strip(), html.Br(), "" if choices else f"Range: {limits(described)}"]
     problem = html.P(id=_id("problem", name), className="settings-problem")
     if text != as_text(default):
         about.insert(3, ui.badge("Changed"))

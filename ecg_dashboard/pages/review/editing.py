@@ -55,7 +55,7 @@ def _check_overlaps(start_s: float, end_s: float, duration_s: float) -> None:
 
 
 def _check_of(workspace: Workspace, case: Case) -> Check:
-    control = case.control and workspace.recording(case, "control")
+    control = workspace.recording(case, "control") if case.control else None
     return partial(_check_analyzable, case, workspace.recording(case), control)
 
 

@@ -71,7 +71,7 @@ def min_max_pairs(signals: FloatArray, points: int) -> tuple[FloatArray, float]:
     groups = np.pad(signals, ((0, 0), (0, -count % size)), "edge").reshape(len(signals), -1, size)
     low, high = np.fmin.reduce(groups, axis=2), np.fmax.reduce(groups, axis=2)
     rises = groups[:, :, 0] <= groups[:, :, -1]
-    pairs = np.stack([np.where(rises, low, high), np.where(rises, high, low)], axis=2)
+    pairs: FloatArray = np.stack([np.where(rises, low, high), np.where(rises, high, low)], axis=2)
     return pairs.reshape(len(signals), -1), size / 2
 
 

@@ -91,10 +91,10 @@ def _r_d(view: CaseView, automatic: Analysis | None) -> Component:
     if row is None or np.isnan(row.r):
         reason = "" if row is None else row.reason
         return html.P(ui.symbols(f"No R_d. {reason}"), className="muted", title=reason)
-    parts = [ui.term("Final R_d", _R_D_MEANING), " "]
+    parts: list[Any] = [ui.term("Final R_d", _R_D_MEANING), " "]
     parts += [html.B(_R_D.text(row.r), className="review-r-d-value")]
     parts += [f" = Δ {abs(row.delta):.2f} / σ {row.sigma_control:.2f}"]
-    before = automatic and summary_row(automatic, view.lead, _D_W.column)
+    before = summary_row(automatic, view.lead, _D_W.column) if automatic else None
     return html.P([*parts, None if before is None else _before(_R_D.text(before.r))])
 
 
