@@ -19,8 +19,10 @@ SLOTS = 4
 @pytest.fixture(scope="module")
 def own_server(browser, tmp_path_factory):
     server = Server(tmp_path_factory.mktemp("jobs"), {"ECG_DASHBOARD_JOBS": SLOTS})
-    yield server.start()
-    server.kill()
+    try:
+        yield server.start()
+    finally:
+        server.kill()
 
 
 @pytest.fixture
