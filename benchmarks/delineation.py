@@ -3,6 +3,7 @@
 Needs the `benchmark` extra. The peers work lead by lead, with their defaults.
 """
 
+import warnings
 from collections.abc import Callable, Sequence
 from functools import partial
 
@@ -66,6 +67,7 @@ def timed_rows(name: str, recording: ecg.Recording) -> list[list[str]]:
 
 
 def main() -> None:
+    warnings.simplefilter("ignore")  # NeuroKit2 warns of its own use of pandas at every call
     rows = timed_rows("Simulated", simulated_case()[0])
     if real := next(real_cases(), None):
         rows += timed_rows(f"PTB {real[0]}", real[1][0])
