@@ -31,7 +31,7 @@ def drop_reason(flags: str) -> str:
 
 def beats_before_figure(beats: WindowBeats) -> Figure:
     """Each beat over its own duration. Hovering names it, and says why it was dropped."""
-    traces = []
+    traces: list[Trace] = []
     for row in np.flatnonzero(np.isfinite(beats.wave_mv).all(axis=1)):
         flags = beats.dropped[row]
         hover = f"Beat at {beats.beat_s[row]:.2f} s" + (f". Dropped: {drop_reason(flags)}" if flags else "")
