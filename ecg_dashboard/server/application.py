@@ -31,7 +31,7 @@ def create_app(workspace: Workspace) -> Dash:
     prefix = proxy.path_prefix()
     app = Dash(
         __name__,
-        server=_guarded_server(workspace, prefix),
+        server=_guarded_server(workspace, prefix),  # type: ignore[arg-type]  # Dash's hint omits Flask
         title="ECG Dashboard",
         update_title=None,
         assets_folder=str(assets_folder()),

@@ -44,7 +44,7 @@ class PortableCase:
 
     @property
     def recordings(self) -> dict[Role, Recording]:
-        return {"study": self.study} | ({"control": self.control} if self.control else {})
+        return {"study": self.study, "control": self.control} if self.control else {"study": self.study}
 
     @property
     def simulated(self) -> bool:
@@ -96,7 +96,7 @@ def from_workspace(workspace: Workspace, case: Case) -> PortableCase:
     return PortableCase(
         name=case.name,
         study=workspace.recording(case),
-        control=case.control and workspace.recording(case, "control"),
+        control=workspace.recording(case, "control") if case.control else None,
         inflation_s=case.inflation_s,
         deflation_s=case.deflation_s,
         settings=case.settings,

@@ -132,14 +132,15 @@ class Workspace:
         `details` are fields of `Case`; sex and age default to the study's. `also(connection, case_id)`
         runs in the same transaction. If a case already has this `source`, that one is returned.
         """
-        given = {field: value for field, value in details.items() if value is not None}
+        given: dict[str, Any] = {"sex": study.sex, "age": study.age_years}
+        given |= {field: value for field, value in details.items() if value is not None}
         case = Case(
             files.new_id(),
             name.strip(),
             datetime.now(UTC).isoformat(timespec="seconds"),
             signals.describe(study, study_checksums),
-            control and signals.describe(control, control_checksums),
-            **{"sex": study.sex, "age": study.age_years} | given,
+            signals.describe(control, control_checksums) if control else None,
+            **given,
         )
         check(case)
         with self._storing((case.study, study), (case.control, control)) as connection:
@@ -252,7 +253,7 @@ class Workspace:
         request = self._request(case, corrected)
         if found := results.cached(self.cache, request):
             return found
-        control = case.control and self.recording(case, "control")
+        control = self.recording(case, "control") if case.control else None
         return results.compute(
             self.cache, request, self.recording(case), control, progress, keep_stages=keep_stages
         )

@@ -14,7 +14,7 @@ CREATE TABLE cases (
         age REAL,
         prior_mi INTEGER,
         source TEXT UNIQUE);
-INSERT INTO "cases" VALUES('0000000000000001','Ramp é','2026-12-21T16:41:13+00:00',2.5,7.5,'{"filter_order": 6, "high_pass_hz": 0.5, "low_pass_hz": 40.0, "t_low_pass_hz": 20.0, "refractory_ms": 275.0, "qrs_threshold": 0.3, "shape_tolerance": 0.2, "premature_pct": 15.0, "noisy_ratio": 3.0, "average_span_s": 15.0, "flat_t_share": 0.008, "multilead_others": 2, "multilead_onset_ms": 12.0, "multilead_end_ms": 10.0, "qrs_earlier_flank": 0.06, "qrs_later_flank": 0.09, "qrs_onset_rising": 0.05, "qrs_onset_falling": 0.07, "qrs_end_rising": 0.125, "qrs_end_falling": 0.071, "t_presence": 0.25, "t_flank": 0.125, "t_onset": 0.25, "t_end": 0.4, "window_s": 20.0, "step_s": 5.0, "reference_study_s": 30.0, "reference_control_s": 60.0, "pc1_span_s": 15.0, "width_tolerance_ms": 40.0, "fewest_beats": 5, "flat_t_pct": 1.5, "odd_shape_ratio": 3.0, "noisy_window_ratio": 2.5, "reversal_share": 0.05, "shortest_control_s": 60.0, "small_sigma_ms": 0.1, "rate_change_pct": 10.0, "uncertain_ms": 4.0, "resamples": 100, "seed": 0, "isoelectric_lead_ms": 15.0, "isoelectric_ms": 10.0, "st_offset_ms": 60.0, "slope_fit_ms": 8.0, "slope_normalization_s": 15.0, "smallest_wave_pct": 3.0, "loop_end_ms": 130.0, "peak_wing_ms": 40.0, "end_wing_ms": 10.0, "flat_wings_uv2": 3.0, "end_search_share": 0.2, "flat_dominant_mv": 0.02, "preset": "published"}','LAD','proximal','female',61.0,0,'test');
+INSERT INTO "cases" VALUES('0000000000000001','Ramp é','2026-12-21T16:52:37+00:00',2.5,7.5,'{"filter_order": 6, "high_pass_hz": 0.5, "low_pass_hz": 40.0, "t_low_pass_hz": 20.0, "refractory_ms": 275.0, "qrs_threshold": 0.3, "shape_tolerance": 0.2, "premature_pct": 15.0, "noisy_ratio": 3.0, "average_span_s": 15.0, "flat_t_share": 0.008, "multilead_others": 2, "multilead_onset_ms": 12.0, "multilead_end_ms": 10.0, "qrs_earlier_flank": 0.06, "qrs_later_flank": 0.09, "qrs_onset_rising": 0.05, "qrs_onset_falling": 0.07, "qrs_end_rising": 0.125, "qrs_end_falling": 0.071, "t_presence": 0.25, "t_flank": 0.125, "t_onset": 0.25, "t_end": 0.4, "window_s": 20.0, "step_s": 5.0, "reference_study_s": 30.0, "reference_control_s": 60.0, "pc1_span_s": 15.0, "width_tolerance_ms": 40.0, "fewest_beats": 5, "flat_t_pct": 1.5, "odd_shape_ratio": 3.0, "noisy_window_ratio": 2.5, "reversal_share": 0.05, "shortest_control_s": 60.0, "small_sigma_ms": 0.1, "rate_change_pct": 10.0, "uncertain_ms": 4.0, "resamples": 100, "seed": 0, "isoelectric_lead_ms": 15.0, "isoelectric_ms": 10.0, "st_offset_ms": 60.0, "slope_fit_ms": 8.0, "slope_normalization_s": 15.0, "smallest_wave_pct": 3.0, "loop_end_ms": 130.0, "peak_wing_ms": 40.0, "end_wing_ms": 10.0, "flat_wings_uv2": 3.0, "end_search_share": 0.2, "flat_dominant_mv": 0.02, "preset": "published"}','LAD','proximal','female',61.0,0,'test');
 CREATE TABLE cohort_members (
         cohort_id TEXT NOT NULL REFERENCES cohorts (id) ON DELETE CASCADE,
         position INTEGER NOT NULL,
@@ -34,7 +34,7 @@ CREATE TABLE cohorts (
         origin TEXT UNIQUE,
         notes TEXT NOT NULL DEFAULT '[]',
         created_at REAL NOT NULL);
-INSERT INTO "cohorts" VALUES('0000000000000007','Two','manifest','/study/manifest.csv','["A note."]',1.79787127429776906971e+09);
+INSERT INTO "cohorts" VALUES('0000000000000007','Two','manifest','/study/manifest.csv','["A note."]',1.79787195793021559717e+09);
 CREATE TABLE corrections (
         case_id TEXT NOT NULL REFERENCES cases (id) ON DELETE CASCADE,
         number INTEGER NOT NULL,
@@ -43,17 +43,17 @@ CREATE TABLE corrections (
         correction TEXT,
         target INTEGER,
         PRIMARY KEY (case_id, number));
-INSERT INTO "corrections" VALUES('0000000000000001',1,'2026-12-21T16:41:13+00:00','correct','{"kind": "move_mark", "recording": "study", "lead": "V2", "mark": "t_end", "beat_s": 3, "to_s": 3.4, "span_s": [1, 9], "from_s": null}',NULL);
-INSERT INTO "corrections" VALUES('0000000000000001',2,'2026-12-21T16:41:14+00:00','correct','{"kind": "add_beat", "recording": "study", "beat_s": 4}',NULL);
-INSERT INTO "corrections" VALUES('0000000000000001',3,'2026-12-21T16:41:14+00:00','correct','{"kind": "remove_beat", "recording": "control", "beat_s": 5}',NULL);
-INSERT INTO "corrections" VALUES('0000000000000001',4,'2026-12-21T16:41:14+00:00','correct','{"kind": "relabel_beat", "recording": "study", "beat_s": 6, "normal": false}',NULL);
-INSERT INTO "corrections" VALUES('0000000000000001',5,'2026-12-21T16:41:14+00:00','correct','{"kind": "exclude_span", "recording": "study", "start_s": 1, "end_s": 2, "lead": "I"}',NULL);
-INSERT INTO "corrections" VALUES('0000000000000001',6,'2026-12-21T16:41:14+00:00','correct','{"kind": "exclude_lead", "lead": "I"}',NULL);
-INSERT INTO "corrections" VALUES('0000000000000001',7,'2026-12-21T16:41:14+00:00','correct','{"kind": "choose_reference", "recording": "control", "time_s": 5, "lead": null}',NULL);
-INSERT INTO "corrections" VALUES('0000000000000001',8,'2026-12-21T16:41:14+00:00','correct','{"kind": "set_occlusion", "inflation_s": 3, "deflation_s": null}',NULL);
-INSERT INTO "corrections" VALUES('0000000000000001',9,'2026-12-21T16:41:14+00:00','undo',NULL,6);
-INSERT INTO "corrections" VALUES('0000000000000001',10,'2026-12-21T16:41:14+00:00','undo',NULL,2);
-INSERT INTO "corrections" VALUES('0000000000000001',11,'2026-12-21T16:41:14+00:00','redo',NULL,2);
+INSERT INTO "corrections" VALUES('0000000000000001',1,'2026-12-21T16:52:37+00:00','correct','{"kind": "move_mark", "recording": "study", "lead": "V2", "mark": "t_end", "beat_s": 3, "to_s": 3.4, "span_s": [1, 9], "from_s": null}',NULL);
+INSERT INTO "corrections" VALUES('0000000000000001',2,'2026-12-21T16:52:37+00:00','correct','{"kind": "add_beat", "recording": "study", "beat_s": 4}',NULL);
+INSERT INTO "corrections" VALUES('0000000000000001',3,'2026-12-21T16:52:37+00:00','correct','{"kind": "remove_beat", "recording": "control", "beat_s": 5}',NULL);
+INSERT INTO "corrections" VALUES('0000000000000001',4,'2026-12-21T16:52:37+00:00','correct','{"kind": "relabel_beat", "recording": "study", "beat_s": 6, "normal": false}',NULL);
+INSERT INTO "corrections" VALUES('0000000000000001',5,'2026-12-21T16:52:37+00:00','correct','{"kind": "exclude_span", "recording": "study", "start_s": 1, "end_s": 2, "lead": "I"}',NULL);
+INSERT INTO "corrections" VALUES('0000000000000001',6,'2026-12-21T16:52:37+00:00','correct','{"kind": "exclude_lead", "lead": "I"}',NULL);
+INSERT INTO "corrections" VALUES('0000000000000001',7,'2026-12-21T16:52:37+00:00','correct','{"kind": "choose_reference", "recording": "control", "time_s": 5, "lead": null}',NULL);
+INSERT INTO "corrections" VALUES('0000000000000001',8,'2026-12-21T16:52:37+00:00','correct','{"kind": "set_occlusion", "inflation_s": 3, "deflation_s": null}',NULL);
+INSERT INTO "corrections" VALUES('0000000000000001',9,'2026-12-21T16:52:37+00:00','undo',NULL,6);
+INSERT INTO "corrections" VALUES('0000000000000001',10,'2026-12-21T16:52:37+00:00','undo',NULL,2);
+INSERT INTO "corrections" VALUES('0000000000000001',11,'2026-12-21T16:52:37+00:00','redo',NULL,2);
 CREATE TABLE jobs (
         id TEXT PRIMARY KEY,
         kind TEXT NOT NULL,
@@ -66,7 +66,7 @@ CREATE TABLE jobs (
         submitted_at REAL NOT NULL,
         result TEXT,
         error TEXT NOT NULL DEFAULT '');
-INSERT INTO "jobs" VALUES('eeafce1aeb2fdf69a0e1346d2dc654f8','ecg_dashboard.jobs.analysis:analyze_case','{"case": "0000000000000001", "result": "0", "engine": "0"}','Analyzing','0000000000000001',1,'0000000000000008','queued',1.79787127433034205439e+09,NULL,'');
+INSERT INTO "jobs" VALUES('eeafce1aeb2fdf69a0e1346d2dc654f8','ecg_dashboard.jobs.analysis:analyze_case','{"case": "0000000000000001", "result": "0", "engine": "0"}','Analyzing','0000000000000001',1,'0000000000000008','queued',1.79787195793553233142e+09,NULL,'');
 CREATE TABLE login_attempts (peer TEXT PRIMARY KEY, count INTEGER NOT NULL, last_at REAL NOT NULL);
 CREATE TABLE properties (name TEXT PRIMARY KEY, value TEXT NOT NULL);
 INSERT INTO "properties" VALUES('secret','made for a test');
