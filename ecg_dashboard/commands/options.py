@@ -1,6 +1,7 @@
 """What the commands share: the reading flags, typed values and a progress bar."""
 
 import argparse
+import shutil
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -70,7 +71,10 @@ def progress_bar() -> Iterator[Callable[[str, float], None]]:
         return
     from tqdm import tqdm
 
-    with tqdm(total=1.0, leave=False, bar_format="{percentage:3.0f}% |{bar:30}| {elapsed} {desc}") as bar:
+    # Left to itself, tqdm draws nothing on a terminal that reports no size.
+    columns, rows = shutil.get_terminal_size()
+    layout = "{percentage:3.0f}% |{bar:30}| {elapsed} {desc}"
+    with tqdm(total=1.0, leave=False, bar_format=layout, ncols=columns - 1, nrows=rows) as bar:
 
         def progress(stage: str, fraction: float) -> None:
             is_new_stage = stage != bar.desc
