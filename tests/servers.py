@@ -39,6 +39,12 @@ def free_port():
         return listener.getsockname()[1]
 
 
+def is_free(port):
+    with suppress(OSError), socket.create_server(("127.0.0.1", port)):
+        return True
+    return False
+
+
 class Program:
     """A command whose output goes to a file."""
 
@@ -87,6 +93,8 @@ class Program:
         return leaders
 
     def kill(self):
+        if self.process and self.process.poll() is None:
+            os.killpg(self.process.pid, signal.SIGSTOP)  # so that none forks while they are listed
         kill_all(self.family())
         if self.process:
             self.process.wait()
@@ -118,6 +126,8 @@ class Server(Program):
         super().__init__([*command, *serve], folder / "server.log", env)
 
     def start(self):
+        # A killed process counts as ended before its last thread has let go of the port.
+        wait_until(lambda: is_free(int(self.command[-1])), "the port to be free")
         super().start()
         self.url, self.command[-1] = self.wait_for_output(r"(http://127\.0\.0\.1:(\d+)\S*)/ ").groups()
         requests.get(f"{self.url}/healthz", timeout=PATIENCE_S).raise_for_status()
