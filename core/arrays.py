@@ -3,8 +3,7 @@
 import math
 import mmap
 import tempfile
-from collections.abc import Callable
-from typing import Any, TypeVar, cast
+from typing import Any
 
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
@@ -14,18 +13,6 @@ IntArray = NDArray[np.integer[Any]]
 BoolArray = NDArray[np.bool_]
 
 LARGEST_IN_MEMORY_BYTES = 256 * 2**20
-
-_Function = TypeVar("_Function", bound=Callable[..., Any])
-
-
-def kernel(function: _Function) -> _Function:
-    """Compile with numba, cached on disk. Never parallel: that would kill forked jobs."""
-    import numba
-
-    # Reordering sums lets loops vectorize; NaN and infinity keep their meaning.
-    reordering = {"reassoc", "contract", "arcp", "nsz"}
-    compiler = numba.njit(cache=True, nogil=True, error_model="numpy", fastmath=reordering)
-    return cast(_Function, compiler(function))
 
 
 def work_array(shape: tuple[int, ...], dtype: DTypeLike = np.float32) -> NDArray[Any]:

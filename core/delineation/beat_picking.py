@@ -4,8 +4,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from core.arrays import BoolArray, FloatArray, kernel
+from core.arrays import BoolArray, FloatArray
 from core.delineation.qrs_energy import FRAME_S, QrsEnergy, running_median
+from core.kernels import kernel
 from core.settings import Settings
 from core.signal.prepared import WORK_RATE_HZ
 

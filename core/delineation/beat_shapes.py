@@ -8,7 +8,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from core.arrays import BoolArray, FloatArray, IntArray, kernel
+from core.arrays import BoolArray, FloatArray, IntArray
+from core.kernels import kernel
 from core.signal.prepared import WORK_RATE_HZ
 
 # In samples at the work rate.

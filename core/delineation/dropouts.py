@@ -4,8 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from core.arrays import BoolArray, FloatArray, IntArray, kernel, release
+from core.arrays import BoolArray, FloatArray, IntArray, release
 from core.delineation.results import Fault
+from core.kernels import kernel
 from core.recording import Recording
 
 PIECE_SAMPLES = 2**20

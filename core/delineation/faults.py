@@ -6,10 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import ndimage
 
-from core.arrays import BoolArray, FloatArray, IntArray, kernel
+from core.arrays import BoolArray, FloatArray, IntArray
 from core.delineation.dropouts import Dropouts
 from core.delineation.qrs_energy import QrsEnergy, running_median
 from core.delineation.results import Fault
+from core.kernels import kernel
 from core.settings import Settings
 from core.signal.prepared import WORK_RATE_HZ, Prepared
 

@@ -6,9 +6,10 @@ Kernels count in samples of the transform.
 
 import numpy as np
 
-from core.arrays import FloatArray, IntArray, kernel
+from core.arrays import FloatArray, IntArray
 from core.delineation import wavelet
 from core.delineation.results import TClass, TMissing
+from core.kernels import kernel
 from core.settings import Settings
 from core.signal.prepared import WORK_RATE_HZ
 

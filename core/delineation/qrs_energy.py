@@ -6,9 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import ndimage
 
-from core.arrays import FloatArray, IntArray, kernel
+from core.arrays import FloatArray, IntArray
 from core.delineation.dropouts import Dropouts
 from core.delineation.results import Fault
+from core.kernels import kernel
 from core.signal.prepared import WORK_RATE_HZ, Prepared
 
 _FRAME = 4

@@ -4,15 +4,16 @@ from functools import lru_cache
 
 import numpy as np
 
-from core.arrays import FloatArray, IntArray, kernel
+from core.arrays import FloatArray, IntArray
+from core.delineation.robust.limbs import FLANK, SHOULDER
 from core.delineation.robust.rules import RULES
+from core.kernels import kernel
 from core.markers.lead import LeadMarks, at_times
 from core.markers.tpe import WindowMeans
 from core.settings import Settings
 
 _BAND_POINTS = slice(2, None, 4)
 _PEAK_REACH_MS = 20.0
-SHOULDER, FLANK = (0.05, 0.3), (0.4, 0.85)
 
 
 def band_ms(

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from core.arrays import BoolArray, FloatArray, kernel
+from core.arrays import BoolArray, FloatArray
+from core.kernels import kernel
 
 
 def median_around(time_s: FloatArray, values: FloatArray, span_s: float) -> FloatArray:

@@ -5,7 +5,8 @@ from enum import IntEnum
 
 import numpy as np
 
-from core.arrays import BoolArray, FloatArray, IntArray, kernel
+from core.arrays import BoolArray, FloatArray, IntArray
+from core.kernels import kernel
 from core.markers.classic import interval_ms
 from core.markers.lead import LeadMarks, Parts
 from core.markers.windows import Windows

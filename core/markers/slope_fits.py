@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from core.arrays import FloatArray, IntArray, kernel
+from core.arrays import FloatArray, IntArray
+from core.kernels import kernel
 from core.settings import Settings
 
 _INSET_S = 0.002

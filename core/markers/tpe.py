@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from core.arrays import BoolArray, FloatArray, IntArray, kernel
+from core.arrays import BoolArray, FloatArray, IntArray
+from core.kernels import kernel
 from core.markers.lead import POINTS, LeadMarks, Parts, at_times, even_ms, even_times, upright_parts
 from core.markers.selection import Selection
 from core.results import Overlays

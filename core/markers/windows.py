@@ -5,7 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from core.arrays import FloatArray, IntArray, kernel
+from core.arrays import FloatArray, IntArray
+from core.kernels import kernel
 from core.settings import Settings
 
 SLACK_S = 1e-6

@@ -5,7 +5,8 @@ At each instant the wings are W1 = x(t) - x(t - Δ) and W2 = x(t + Δ) - x(t).
 
 import numpy as np
 
-from core.arrays import FloatArray, IntArray, kernel
+from core.arrays import FloatArray, IntArray
+from core.kernels import kernel
 from core.settings import Settings
 
 WINGS_RATE_HZ = 500.0

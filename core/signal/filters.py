@@ -4,7 +4,8 @@ from functools import lru_cache
 
 import numpy as np
 
-from core.arrays import FloatArray, kernel, release, work_array
+from core.arrays import FloatArray, release, work_array
+from core.kernels import kernel
 from core.recording import Recording
 from core.settings import Settings
 from core.signal.hum import remove_hum

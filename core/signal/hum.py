@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from core.arrays import FloatArray, kernel
+from core.arrays import FloatArray
+from core.kernels import kernel
 from core.signal.prepared import WORK_RATE_HZ
 
 MAINS_HZ = (50.0, 60.0, 100.0, 120.0)

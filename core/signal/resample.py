@@ -5,7 +5,8 @@ from fractions import Fraction
 
 import numpy as np
 
-from core.arrays import FloatArray, kernel, release, work_array
+from core.arrays import FloatArray, release, work_array
+from core.kernels import kernel
 from core.recording import Recording
 from core.signal.prepared import WORK_RATE_HZ
 

@@ -9,7 +9,8 @@ from functools import cache
 
 import numpy as np
 
-from core.arrays import FloatArray, IntArray, kernel
+from core.arrays import FloatArray, IntArray
+from core.kernels import kernel
 
 _BATCH = 32
 _LANES = 32

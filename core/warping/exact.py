@@ -6,7 +6,8 @@ the same fraction F of their height: γ = F_s⁻¹ ∘ F_r. Positions here are i
 
 import numpy as np
 
-from core.arrays import BoolArray, FloatArray, IntArray, kernel
+from core.arrays import BoolArray, FloatArray, IntArray
+from core.kernels import kernel
 
 PROVEN_LIMBS = 2
 # Any warp is optimal on a flat stretch. This tilt picks the even one.

@@ -6,8 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from core.arrays import FloatArray, IntArray, kernel
+from core.arrays import FloatArray, IntArray
 from core.errors import InputError
+from core.kernels import kernel
 from core.warping.dynamic import searched_warps, srsf
 from core.warping.exact import exact_means
 from core.warping.pair import checked_wave

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from core.arrays import FloatArray, kernel
+from core.arrays import FloatArray
+from core.kernels import kernel
 
 
 @kernel

@@ -5,9 +5,10 @@ from functools import lru_cache
 
 import numpy as np
 
-from core.arrays import BoolArray, FloatArray, IntArray, kernel, release
+from core.arrays import BoolArray, FloatArray, IntArray, release
 from core.delineation.results import NO_SIGNAL, Beats
 from core.delineation.robust.families import Families
+from core.kernels import kernel
 from core.signal.prepared import WORK_RATE_HZ
 
 SAMPLE_MS = 1000 / WORK_RATE_HZ

@@ -2,9 +2,10 @@
 
 import numpy as np
 
-from core.arrays import FloatArray, IntArray, kernel
+from core.arrays import FloatArray, IntArray
 from core.delineation.robust.averages import SAMPLE_MS
 from core.delineation.robust.rules import TRules
+from core.kernels import kernel
 
 _MOST_LAG = round(40 / SAMPLE_MS)
 _MARGIN = round(24 / SAMPLE_MS)

@@ -2,10 +2,11 @@
 
 import numpy as np
 
-from core.arrays import BoolArray, FloatArray, IntArray, kernel
+from core.arrays import BoolArray, FloatArray, IntArray
 from core.delineation.robust.averages import SAMPLE_MS
 from core.delineation.robust.frames import Frames
 from core.delineation.robust.rules import TRules
+from core.kernels import kernel
 
 _SAME_LOBE = 50 / SAMPLE_MS
 _BIPHASIC_WIDTH = 170 / SAMPLE_MS

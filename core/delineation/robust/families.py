@@ -6,8 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import ndimage
 
-from core.arrays import FloatArray, IntArray, kernel
+from core.arrays import FloatArray, IntArray
 from core.delineation.results import BeatKind, Beats
+from core.kernels import kernel
 from core.signal.prepared import WORK_RATE_HZ, Prepared
 
 _STEPS_PER_SPAN = 3

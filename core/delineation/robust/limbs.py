@@ -2,20 +2,21 @@
 
 import numpy as np
 
-from core.arrays import FloatArray, kernel
+from core.arrays import FloatArray
 from core.delineation.robust.frames import Frames
 from core.delineation.robust.rules import TRules
+from core.kernels import kernel
 
 _STEPS = 32
 # Shares of a limb's height, from the crest down.
-_SHOULDER = (0.05, 0.3)
-_FLANK = (0.4, 0.85)
+SHOULDER = (0.05, 0.3)
+FLANK = (0.4, 0.85)
 _FOOT = (0.7, 0.98)
 
 
 def limb_peaks(frames: Frames, waves: np.ndarray, rules: TRules) -> FloatArray:
     """Leads x families: where a bell with the wave's last limb would peak, kept within the wave's top."""
-    shoulder, flank = _passing(frames, waves, waves["end"] + 2, _SHOULDER, _FLANK)
+    shoulder, flank = _passing(frames, waves, waves["end"] + 2, SHOULDER, FLANK)
     vertex = np.clip(shoulder - rules.limb_reach * (flank - shoulder), waves["top_start"], waves["top_end"])
     return np.where(waves["peakless"], waves["peak"], vertex)
 

@@ -2,10 +2,11 @@
 
 import numpy as np
 
-from core.arrays import FloatArray, kernel
+from core.arrays import FloatArray
 from core.delineation.robust.averages import SAMPLE_MS
 from core.delineation.robust.frames import Frames
 from core.delineation.robust.rules import TRules
+from core.kernels import kernel
 
 LOBE = np.dtype(
     [

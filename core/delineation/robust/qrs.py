@@ -2,11 +2,12 @@
 
 import numpy as np
 
-from core.arrays import FloatArray, kernel
+from core.arrays import FloatArray
 from core.delineation.results import Beats
 from core.delineation.robust.averages import SAMPLE_MS, Averages, average_beats, smoothed
 from core.delineation.robust.families import find_families
 from core.delineation.robust.rules import RULES, QrsRules, Rules
+from core.kernels import kernel
 from core.settings import Settings
 from core.signal.prepared import WORK_RATE_HZ, Prepared
 
