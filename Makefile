@@ -3,15 +3,16 @@ PYTHON ?= $(shell for name in python3 python3.13 python3.12 python3.11 python; d
 	$$name -c 'import sys; sys.exit(sys.version_info < (3, 11))' 2>/dev/null && echo $$name && break; done)
 BIN := .venv/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
 BROWSERS := chromium chromium-browser google-chrome google-chrome-stable
+COMPILE_KERNELS := $(BIN)/python -c "from ecg_dashboard.jobs.rehearsal import rehearse; rehearse()"
 
 .PHONY: run test lint install browser lock
 
 run: install
 	$(BIN)/ecg-dashboard serve $(ARGS)
 
-# The kernels are compiled first, so that the test processes do not each compile them.
+# After a change to the engine, the test processes would otherwise each compile its kernels.
 test: install browser
-	$(BIN)/python -c "from ecg_dashboard.jobs.rehearsal import rehearse; rehearse()"
+	@$(COMPILE_KERNELS)
 	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 $(ARGS)
 
 lint: install
@@ -25,6 +26,8 @@ install: .venv/installed
 	@test -n "$(PYTHON)" || { echo "Python 3.11 or later was not found. Install it, or run make PYTHON=<its path>." >&2; exit 1; }
 	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
 	$(BIN)/python -m pip install --requirement requirements.txt --editable ".[dev]"
+	@echo "Compiling the engine's kernels, which takes about a minute."
+	@$(COMPILE_KERNELS)
 	touch $@
 
 browser: install

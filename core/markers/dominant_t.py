@@ -166,7 +166,7 @@ class MarkedBeats:
         )
 
     def _lead_waves(self, lead_set: LeadSet, beats: IntArray, first: IntArray) -> FloatArray:
-        rows = np.flatnonzero(lead_set.weights.any(axis=0))
+        rows = np.flatnonzero(lead_set.weights.any(axis=0)).tolist()
         samples = (first[:, None] + np.arange(_SAMPLES)).clip(0, self._last_sample)
         stored = np.array([self.prepared.t_band_mv[row].take(samples) for row in rows])
         stored -= np.array([self._isoelectric_mv(row, beats) for row in rows])[..., None]

@@ -141,9 +141,9 @@ def _all_leads(
     if weights:
         matrix = np.array(list(weights.values()), np.float32)
         for row, mv in zip(matrix, np.tensordot(matrix, segments.mv, 1), strict=True):
-            yield mv, segments.intact[row != 0].all(axis=0)
+            yield mv, np.all(segments.intact[row != 0], axis=0)
     for rows in axes.values():
-        yield loop_lead(segments, rows, settings), segments.intact[rows.any(axis=0)].all(axis=0)
+        yield loop_lead(segments, rows, settings), np.all(segments.intact[rows.any(axis=0)], axis=0)
 
 
 def _scales(time_s: FloatArray, r_mv: FloatArray, s_mv: FloatArray, settings: Settings) -> FloatArray:

@@ -67,7 +67,7 @@ class BeatSettings:
     noisy_ratio: float = parameter(
         3.0,
         "Noisy lead",
-        "A lead is noisy at a beat that differs from its neighbours this many times more than in quiet stretches.",
+        "A lead is noisy at a beat that differs from its neighbours this many times more than when quiet.",
         low=1.5,
         high=50.0,
     )

@@ -119,7 +119,7 @@ def _thinned(values: FloatArray) -> FloatArray:
     return values[np.linspace(0, len(values) - 1, _T_WAVE_POINTS).astype(int)]
 
 
-def _paper_axis(large: float, limits: list[int], title: str) -> dict[str, Any]:
+def _paper_axis(large: float, limits: list[float], title: str) -> dict[str, Any]:
     minor = {"dtick": large / 5, "showgrid": True, "gridcolor": theme.ECG_GRID, "gridwidth": 0.5}
     grid = {"dtick": large, "gridcolor": theme.ECG_GRID_BOLD, "minor": minor, "showticklabels": False}
     return axis(title, range=limits, **grid)
