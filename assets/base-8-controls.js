@@ -18,6 +18,16 @@
     const label = input.closest("label")?.querySelector(".field-label")?.textContent;
     Object.assign(input.nextElementSibling, { tabIndex: 0, ariaDescription: label ?? null });
   });
+  // In an open dropdown the focus goes to an input inside each option. That input becomes the option.
+  ecg.watch(".dash-dropdown-option", (label) => {
+    const input = label.querySelector("input");
+    const handOver = () => {
+      if (label.ariaSelected !== null) [input.ariaSelected, label.ariaSelected] = [label.ariaSelected, null];
+    };
+    [input.role, label.role] = ["option", null];
+    handOver();
+    new MutationObserver(handOver).observe(label, { attributeFilter: ["aria-selected"] });
+  });
   ecg.watch(".dash-dropdown-content, .dash-dropdown-options", (part) => (part.ariaLabel = "Choices"));
 
   // A graph asks twice for a resize as it appears, and plotly redraws it even if its size is unchanged.

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from core.arrays import FloatArray
+from core.arrays import FloatArray, IntArray
 from core.quality import OK
 from core.results import Analysis
 from core.signal.leads import PCA_LOOP, VCG_LOOP
@@ -103,14 +103,17 @@ def _flag_dots(analysis: Analysis, series: Series, leads: list[str]) -> list[dic
         return []
     study = analysis.windows[analysis.windows.recording == "study"]
     flagged = study[(study.quality != OK) & study[series.column].notna()]
-    if not 0 < len(flagged) <= _MOST_CROSSES:
+    if flagged.empty:
         return []
+    x, rows = TimeAxis.of(analysis).position(flagged.time_s), flagged.lead.map(leads.index).to_numpy()
+    if len(flagged) > _MOST_CROSSES:
+        return [_flag_lines(x, rows, analysis.settings.step_s / TimeAxis.of(analysis).unit_s)]
     dots = {
         "type": "scatter",
         "mode": "markers",
         "name": "Flagged",
-        "x": TimeAxis.of(analysis).position(flagged.time_s),
-        "y": flagged.lead.map(leads.index).to_numpy(),
+        "x": x,
+        "y": rows,
         "marker": {"color": theme.INK, "size": 2.5, "opacity": 0.7},
         "text": [
             f"{series.text(value)}; flagged: {', '.join(map(flag_label, flags_of(quality)))}"
@@ -119,6 +122,22 @@ def _flag_dots(analysis: Analysis, series: Series, leads: list[str]) -> list[dic
         "hovertemplate": "%{y}: %{text}<extra></extra>",
     }
     return [dots]
+
+
+def _flag_lines(x: FloatArray, rows: IntArray, step: float) -> dict[str, Any]:
+    """Where dots would be too many to draw: one line through each run of flagged windows."""
+    first = np.flatnonzero(np.r_[True, (np.diff(rows) != 0) | (np.diff(x) > 1.5 * step)])
+    last, breaks = np.r_[first[1:], len(x)] - 1, np.full(len(first), np.nan)
+    return {
+        "type": "scatter",
+        "mode": "lines",
+        "name": "Flagged",
+        "x": np.column_stack([x[first] - step / 2, x[last] + step / 2, breaks]).ravel().round(4),
+        "y": np.repeat(rows[first], 3),
+        "line": {"color": theme.INK, "width": 1},
+        "opacity": 0.6,
+        "hoverinfo": "skip",
+    }
 
 
 def _balloon_lines(analysis: Analysis, axis: TimeAxis) -> list[dict[str, Any]]:

@@ -46,7 +46,7 @@ _COURSES = (
     "rest holds 95 % of the resting values. Click or drag to move the cursor."
 )
 _HEATMAP = (
-    "One marker in every lead. Click a row to choose its lead. A dot marks a "
+    "One marker in every lead. Click a row to choose its lead. A dot or line marks a "
     " flagged window; a cell without a value is empty or crossed."
 )
 _OVERLAY = (

@@ -53,14 +53,11 @@ def case_report(
 
 
 def _findings(analysis: Analysis, provenance: Mapping[str, Any]) -> Blocks:
-    tiles = [
-        (headline.label, headline.value + "*" * bool(headline.flags), headline.unit, headline.detail)
-        for headline in headlines(analysis, PC1)
-    ]
-    warnings = [f"Warning: {note.text}" for note in _notes(provenance) if note.warning]
-    doubts = [
-        f"* {headline.label}. {headline.doubt}" for headline in headlines(analysis, PC1) if headline.flags
-    ]
+    shown = headlines(analysis, PC1)
+    tiles = [(tile.label, tile.value + "*" * bool(tile.flags), tile.unit, tile.detail) for tile in shown]
+    doubts = [f"* {tile.label}. {tile.doubt}" for tile in shown if tile.flags]
+    starred = set(shown[0].flags)  # the engine repeats the flags of R_d as notes
+    warnings = [f"Warning: {n.text}" for n in _notes(provenance) if n.warning and n.code not in starred]
     return [
         report.lead_in(findings.sentence(analysis)),
         report.tiles(tiles),

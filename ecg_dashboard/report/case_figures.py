@@ -78,7 +78,7 @@ def lead_blocks(analysis: Analysis) -> list[Markup]:
             height,
         )
         for column, key in (
-            ("d_w_ms", "Dots mark flagged windows, crosses missing ones."),
+            ("d_w_ms", "A dot or line marks flagged windows."),
             ("st_change_mv", ""),
         )
         if study[column].notna().any()

@@ -129,13 +129,18 @@ def test_every_marker_and_its_r_can_be_seen_over_time_and_in_the_heatmap():
         np.testing.assert_allclose(row, course, atol=0.006)
 
 
-def test_the_heatmap_marks_flagged_windows():
+def test_the_heatmap_marks_flagged_windows(monkeypatch):
     analysis = analysis_of("usual")
     windows = analysis.windows.assign(quality="ok")
     windows.loc[(windows.lead == "V4") & (windows.time_s == 60), "quality"] = "noisy;t_polarity"
     dots = trace(heatmap_figure(replace(analysis, windows=windows), "d_w_ms"), name="Flagged")
     assert (list(dots["x"]), list(dots["y"])) == ([60 - INFLATION_S], [analysis.leads.index("V4")])
     assert dots["text"][0].endswith("flagged: noisy, T polarity")
+
+    monkeypatch.setattr("ecg_dashboard.figures.heatmap._MOST_CROSSES", 2)
+    windows.loc[(windows.lead == "V4") & windows.time_s.isin([65, 80]), "quality"] = "noisy"
+    lines = trace(heatmap_figure(replace(analysis, windows=windows), "d_w_ms"), name="Flagged")
+    np.testing.assert_array_equal(lines["x"] + INFLATION_S, [57.5, 67.5, np.nan, 77.5, 82.5, np.nan])
 
 
 @pytest.mark.parametrize(("duration_s", "span_s"), [(120, None), (3600, (0, 180))])
