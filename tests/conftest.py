@@ -5,9 +5,12 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 import pytest
 from hypothesis import settings
+from hypothesis.internal.conjecture import providers
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("seeded")
+# It would also draw constants from whichever modules are loaded, and so depend on the order of the tests.
+providers._get_local_constants = providers.Constants
 
 
 @pytest.fixture(autouse=True)

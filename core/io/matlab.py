@@ -28,13 +28,16 @@ def open_matlab(path: Path, task: Task) -> Source:
 
 
 def _version_4(path: Path) -> Any:
-    from scipy.io import loadmat
+    from scipy.io.matlab import MatReadError, loadmat
 
     with path.open("rb") as file:
         # It begins with a small number, and later versions with text.
         if 0 not in file.read(4):
             raise damaged(path, "its header is not MATLAB's")
-    return loadmat(path, squeeze_me=True, appendmat=False)
+    try:
+        return loadmat(path, squeeze_me=True, appendmat=False)
+    except (ValueError, TypeError, KeyError, OverflowError, MatReadError):
+        raise damaged(path, "its variables are not laid out as in MATLAB 4") from None
 
 
 def open_hdf5(path: Path, task: Task) -> Source:
