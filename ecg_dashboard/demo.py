@@ -13,7 +13,8 @@ _SOURCE = "demo:{}"
 
 def add_demo_cases(workspace: Workspace) -> list[Case]:
     """The demo cases, LAD first. Those that the workspace lacks are made."""
-    return [_demo_case(workspace, artery) for artery in SEEDS]
+    # The newest case heads the list, and is the one that opens.
+    return [_demo_case(workspace, artery) for artery in reversed(SEEDS)][::-1]
 
 
 def has_demo_cases(workspace: Workspace) -> bool:

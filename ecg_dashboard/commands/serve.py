@@ -54,10 +54,10 @@ def _first_page(workspace: "Workspace") -> str:
     cases = workspace.cases()
     if not cases or not all(case.simulated for case in cases):
         return ""
-    oldest = cases[-1]
-    if workspace.result(oldest) is None and not workspace.is_full():
-        jobs.retry(workspace, jobs.analysis_job(workspace, oldest))  # the last start may have been cut short
-    return f"explore?case={oldest.id}"
+    newest = cases[0]
+    if workspace.result(newest) is None and not workspace.is_full():
+        jobs.retry(workspace, jobs.analysis_job(workspace, newest))  # the last start may have been cut short
+    return f"explore?case={newest.id}"
 
 
 def _open_browser(address: str, umask: int) -> None:

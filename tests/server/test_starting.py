@@ -38,7 +38,7 @@ def test_a_first_start_opens_an_analyzed_demo_case_and_ctrl_c_leaves_nothing_run
     server.command.remove("--no-browser")
     try:
         assert_serves_and_guards(server.start().url, "gunicorn")
-        workspace, demo = server.workspace, server.workspace.cases()[-1]
+        workspace, demo = server.workspace, server.workspace.case_from("demo:LAD")
         wait_until(opened.exists, "the browser")
         assert opened.read_text() == f"{server.url}/explore?case={demo.id}\n"
         wait_until(lambda: not jobs.unfinished(workspace), "the demo cases to be analyzed")

@@ -138,7 +138,10 @@ def _save(workspace: Workspace, draft: Draft) -> Any:
     saving.check_details(workspace, draft)
     if planned.size_bytes > _LARGEST_QUICK_SAVE_BYTES:
         return _waiting(jobs.submit(workspace, saving.save, {"draft": draft.id}, title="Saving the case"))
-    navigate(href("/explore", **saving.save(workspace, {"draft": draft.id}, lambda *_: None)))
+    case = workspace.case(saving.save(workspace, {"draft": draft.id}, lambda *_: None)["case"])
+    if workspace.result(case) is None:
+        jobs.analysis_job(workspace, case)  # it runs while the browser changes screens
+    navigate(href("/explore", case=case.id))
     return no_update
 
 
