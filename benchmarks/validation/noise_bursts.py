@@ -64,6 +64,7 @@ def _compared(clean: pd.DataFrame, noisy: pd.DataFrame) -> pd.DataFrame:
         sound=(error_ms <= RIGHT_MS) | (both["quality"] != "ok"),
         clean_stretch=(distance_s >= CLEAN_S) & (both["quality_clean"] == "ok"),
         flagged=both["quality"] != "ok",
+        flagged_untouched=both["quality_clean"] != "ok",
     )
 
 
@@ -79,3 +80,5 @@ def main(data: Path) -> None:
         rows.append([label, *(f"{100 * share:.1f}" for pair in shares for share in pair)])
     titles = ("right or flagged, %", "clean windows flagged, %")
     print_table(["Noise", *(f"{scope}: {title}" for scope in ("PC1", "All leads") for title in titles)], rows)
+    shares = [scope["flagged_untouched"].mean() for scope in (table[table["lead"] == "PC1"], table)]
+    print(f"Flagged in the records as they are: {shares[0]:.1%} on PC1, {shares[1]:.1%} in all leads.\n")
