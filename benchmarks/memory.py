@@ -1,6 +1,6 @@
 """Peak memory of `ecg-dashboard analyze`, from WFDB files to tables: python -m benchmarks.memory
 
-Linux only. The Holter needs 6 GB of temporary disk space.
+Linux only. The Holter needs about 12 GB of temporary disk space.
 """
 
 import os
