@@ -96,7 +96,7 @@ def test_the_install_and_start_commands_work(tmp_path):
             assert f"/assets/{asset.name}" in page
             assert visitor.get(f"{url}/assets/{asset.name}").content == asset.read_bytes()
         workspace = Workspace(final["VOLUME"])
-        assert [case.artery for case in workspace.cases()] == ["LCX", "RCA", "LAD"]
+        assert [case.artery for case in workspace.cases()] == ["LAD", "RCA", "LCX"]
         wait_until(lambda: list(workspace.root.glob("kernels/*/*.nbi")), "a kernel to be cached")
     finally:
         server.kill()
