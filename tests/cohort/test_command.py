@@ -87,9 +87,14 @@ def test_each_patient_has_the_change_that_was_put_in(run, alone):
     for patient, made in PATIENTS.items():
         found, analysis = row(run.patients, id=patient), alone[patient]
         tpe_ms = series(analysis.windows, "control", "PC1", "tpe_ms").median()
-        # Less than the whole stretch shows, as the reference window already has some of it.
-        assert -1 < found.delta_d_w_ms < (made.stretch - 1) * tpe_ms / 2 + 1
         d_w = series(analysis.windows, "study", "PC1", "d_w_ms")
+        # The reference window already has some of the stretch.
+        grown = ((d_w.index.to_series() - INFLATION_S) / (DEFLATION_S - INFLATION_S)).clip(0, 1)
+        true_ms = (grown - grown[d_w.idxmin()]).abs() * (made.stretch - 1) * tpe_ms / 2
+        # The bounds that docs/validation.md sets for any single record.
+        true_rise_ms = rise(true_ms.loc[INFLATION_S:DEFLATION_S])
+        low_ms, high_ms = (0.5 * true_rise_ms, 1.15 * true_rise_ms) if made.stretch > 1 else (-1, 1)
+        assert low_ms < found.delta_d_w_ms < high_ms
         assert found.delta_d_w_ms == pytest.approx(rise(d_w.loc[INFLATION_S:DEFLATION_S]))
         assert found.r_d == pytest.approx(r_until(analysis, DEFLATION_S))
         assert found.r_d_control == pytest.approx(r_at_rest(analysis))
