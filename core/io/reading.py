@@ -46,10 +46,18 @@ class Reading:
     @cached_property
     def checksums(self) -> dict[str, str]:
         """The name of each file that was read -> its SHA-256."""
-        return {path.name: _sha256(path) for path in self.files}
+        return {path.name: file_sha256(path) for path in self.files}
 
 
-def _sha256(path: Path) -> str:
+def excerpt(recording: Recording, span_s: tuple[float, float] | None) -> Recording:
+    """A span of a file's recording, with a note of where it lay; with no span, all of it."""
+    if span_s is None:
+        return recording
+    note = f"This is {span_s[0]:g} to {span_s[1]:g} s of the file; its times count from {span_s[0]:g} s."
+    return replace(recording.span(*span_s), notes=[*recording.notes, note])
+
+
+def file_sha256(path: Path) -> str:
     with path.open("rb") as file:
         return hashlib.file_digest(file, "sha256").hexdigest()
 

@@ -1,6 +1,5 @@
 """Fetch STAFF III, or some of its patients: resumable, retried, and checked against its checksums."""
 
-import hashlib
 import os
 import re
 import time
@@ -11,6 +10,7 @@ import requests
 from filelock import FileLock
 
 from core.errors import InputError
+from core.io.reading import file_sha256
 from ecg_dashboard.cohort.staffiii_layout import (
     ABSENT_PATIENTS,
     SELECTION_NAME,
@@ -136,7 +136,7 @@ def _fetch_file(
     session: requests.Session, url: str, path: Path, checksum: str, report: Callable[[float], None]
 ) -> str | None:
     """Leave the verified file at `path`, or return why the server's copy cannot be had."""
-    if path.exists() and _sha256(path) == checksum:
+    if path.exists() and file_sha256(path) == checksum:
         return None
     path.unlink(missing_ok=True)
     partial = path.with_name(path.name + ".part")
@@ -144,7 +144,7 @@ def _fetch_file(
     while True:
         try:
             _fetch_rest(session, url, partial, report)
-            if _sha256(partial) == checksum:
+            if file_sha256(partial) == checksum:
                 os.replace(partial, path)
                 return None
             partial.unlink()
@@ -205,8 +205,3 @@ def _pause(failures: int) -> None:
 
 def _size(path: Path) -> int:
     return path.stat().st_size if path.exists() else 0
-
-
-def _sha256(path: Path) -> str:
-    with path.open("rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()

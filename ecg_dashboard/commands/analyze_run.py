@@ -12,9 +12,8 @@ from functools import partial
 from pathlib import Path
 
 from core.errors import InputError
-from core.io.reading import WARNING_PREFIX
+from core.io.reading import WARNING_PREFIX, excerpt
 from core.io.values import quoted
-from core.recording import Recording
 from core.results import Analysis
 from core.settings import Settings
 from ecg_dashboard import __version__
@@ -86,8 +85,8 @@ def _read_case(args: argparse.Namespace) -> PortableCase:
     inputs = input_files("study", study.checksums)
     return PortableCase(
         name=_printable(study.recording.name),
-        study=_part(study.recording, args.span),
-        control=_part(control.recording, args.control_span) if control else None,
+        study=excerpt(study.recording, args.span),
+        control=excerpt(control.recording, args.control_span) if control else None,
         inflation_s=_within_span("Inflation", args.inflation, args.span),
         deflation_s=_within_span("Deflation", args.deflation, args.span),
         inputs=(*inputs, *(input_files("control", control.checksums) if control else ())),
@@ -97,13 +96,6 @@ def _read_case(args: argparse.Namespace) -> PortableCase:
 def _printable(text: str) -> str:
     """A terminal may hand over bytes that are no text."""
     return text.encode(errors="replace").decode()
-
-
-def _part(recording: Recording, span_s: tuple[float, float] | None) -> Recording:
-    if span_s is None:
-        return recording
-    note = f"This is {span_s[0]:g} to {span_s[1]:g} s of the file; its times count from {span_s[0]:g} s."
-    return replace(recording.span(*span_s), notes=[*recording.notes, note])
 
 
 def _within_span(event: str, time_s: float | None, span_s: tuple[float, float] | None) -> float | None:

@@ -1,6 +1,5 @@
 """What came of reading a draft's file. It is kept beside the file, so each is read once."""
 
-import hashlib
 import json
 from collections.abc import Callable
 from dataclasses import asdict, dataclass
@@ -13,6 +12,7 @@ from core.io.request import Answers, ChannelUse, OpenQuestions, Question
 from core.recording import Recording
 from ecg_dashboard.intake.draft import Draft
 from ecg_dashboard.workspace import Workspace, files, signals
+from ecg_dashboard.workspace.cache import digest
 from ecg_dashboard.workspace.case import StoredRecording
 
 
@@ -88,18 +88,14 @@ def read_member(draft: Draft, member: str, progress: Callable[[float], None]) ->
 
 def _forget(draft: Draft, member: str) -> None:
     """Readings under earlier answers may each be as large as the file."""
-    for path in draft.folder.glob(f"{_digest(member)}-*.json"):
+    for path in draft.folder.glob(f"{digest(member)}-*.json"):
         if stored := _from_json(path.read_text("utf-8")).stored:
             files.remove(signals.signal_path(draft.folder, stored))
         files.remove(path)
 
 
 def _outcome_path(draft: Draft, member: str) -> Path:
-    return draft.folder / f"{_digest(member)}-{_digest(draft.answers.get(member, {}))}.json"
-
-
-def _digest(value: object) -> str:
-    return hashlib.sha256(json.dumps(value, sort_keys=True).encode()).hexdigest()[:16]
+    return draft.folder / f"{digest(member)}-{digest(draft.answers.get(member, {}))}.json"
 
 
 def _from_json(text: str) -> Outcome:

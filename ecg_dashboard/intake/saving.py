@@ -8,6 +8,7 @@ from typing import Any
 
 from core.corrections import SetOcclusion
 from core.errors import InputError
+from core.io.reading import excerpt
 from core.pipeline.inputs import Occlusion, checked_occlusion, checked_recordings
 from core.recording import SHORTEST_S, Recording
 from core.results import Note
@@ -50,7 +51,7 @@ def plan(workspace: Workspace, draft: Draft) -> Plan:
         control, stored_control = recording_of(workspace, draft, "control")
         control_checksums = stored_control.checksums
     span = _span(draft.form, "span", whole)
-    study = _part(whole, span) if span else whole
+    study = excerpt(whole, span)
     notes: list[Note] = []
     checked_recordings(_opening(study), control and _opening(control), (), notes)
     within = _within(occlusion, span) if span else occlusion
@@ -137,18 +138,13 @@ def _own_control(whole: Recording, form: Form, occlusion: Occlusion) -> Recordin
     span = _span(form, "control", whole)
     if span is None or not (typed(form, "control_start") or typed(form, "control_end")):
         raise InputError("The control's span is not set. Drag over a resting stretch, or type its times.")
-    control = _part(whole, span)
+    control = excerpt(whole, span)
     end_s = whole.duration_s if occlusion.deflation_s is None else occlusion.deflation_s
     if occlusion.inflation_s is not None and span[0] < end_s and occlusion.inflation_s < span[1]:
         raise InputError(
             f"The control, {span[0]:g} to {span[1]:g} s, overlaps the occlusion. Choose a stretch at rest."
         )
     return control
-
-
-def _part(recording: Recording, span: Span) -> Recording:
-    note = f"This is {span[0]:g} to {span[1]:g} s of the file; its times count from {span[0]:g} s."
-    return replace(recording.span(*span), notes=[*recording.notes, note])
 
 
 def _within(occlusion: Occlusion, span: Span) -> Occlusion:
