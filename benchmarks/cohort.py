@@ -19,7 +19,7 @@ import pandas as pd
 import psutil
 
 import ecg_dashboard as ecg
-from core.signal.leads import INDEPENDENT
+from benchmarks.recordings import NINE_LEADS
 from core.simulation import records, simulate_case
 
 PROCESSES = 2
@@ -41,7 +41,7 @@ def write_cases(folder: Path, count: int) -> pd.DataFrame:
     """Gives their manifest."""
     rows = []
     for seed in range(count):
-        case = simulate_case(_ARTERIES[seed % len(_ARTERIES)], seed, leads=(*INDEPENDENT, "III"))
+        case = simulate_case(_ARTERIES[seed % len(_ARTERIES)], seed, leads=NINE_LEADS)
         records.write_case(folder / str(seed), case)
         rows.append([seed, f"{seed}/study.hea", f"{seed}/control.hea", case.artery])
     return pd.DataFrame(rows, columns=["id", "recording", "control", "artery"])

@@ -3,8 +3,6 @@
 A real server and headless Chromium at 1366 x 768, on simulated cases of nine leads at 1 kHz.
 """
 
-import os
-import shutil
 import tempfile
 from pathlib import Path
 
@@ -12,6 +10,7 @@ import numpy as np
 import psutil
 from playwright.sync_api import Page, sync_playwright
 
+from benchmarks.browser import laptop_page
 from benchmarks.recordings import NINE_LEADS
 from benchmarks.validation.common import print_table
 from core import corrections as made
@@ -127,10 +126,7 @@ def main() -> None:
         )
         analysis = server.workspace.analyze(usual)
         server.workspace.analyze(hour, keep_stages=False)
-        chromium = os.environ.get("ECG_TEST_BROWSER") or shutil.which("chromium")
-        page = driver.chromium.launch(executable_path=chromium).new_page(
-            viewport={"width": 1366, "height": 768}
-        )
+        page = laptop_page(driver)
         server.start()
         try:
             page.goto(f"{server.url}/review?case={usual.id}")

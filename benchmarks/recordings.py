@@ -1,20 +1,17 @@
 """The recordings that the engine's benchmarks time, and how they time."""
 
-import os
 import time
 from collections.abc import Callable, Iterator
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
 
 import ecg_dashboard as ecg
-from benchmarks.validation.common import long_ptb_headers
+from benchmarks.validation.common import DATA, long_ptb_headers
 from core.pipeline.inputs import with_leads
 from core.signal.leads import INDEPENDENT
 from core.simulation import simulate_case
 
-DATA = Path(os.environ.get("ECG_TEST_DATA") or Path(__file__).resolve().parents[2] / "shared" / "data")
 USUAL_S = 300
 NINE_LEADS = (*INDEPENDENT, "III")
 

@@ -4,8 +4,6 @@ A real server and headless Chromium at 1366 x 768, on a simulated case of the us
 """
 
 import argparse
-import os
-import shutil
 import tempfile
 import time
 from pathlib import Path
@@ -13,7 +11,8 @@ from pathlib import Path
 import numpy as np
 from playwright.sync_api import Page, sync_playwright
 
-from core.signal.leads import INDEPENDENT
+from benchmarks.browser import laptop_page
+from benchmarks.recordings import NINE_LEADS
 from core.simulation import simulate_case
 from tests.servers import Server
 
@@ -80,20 +79,15 @@ def main() -> None:
     parser.add_argument(
         "--after", type=float, default=90, metavar="S", help="seconds recorded after deflation"
     )
-    simulated = simulate_case("LAD", after_s=parser.parse_args().after, leads=(*INDEPENDENT, "III"))
+    simulated = simulate_case("LAD", after_s=parser.parse_args().after, leads=NINE_LEADS)
     with tempfile.TemporaryDirectory() as folder, sync_playwright() as driver:
         server = Server(Path(folder))
         case = server.workspace.add_case("Benchmark", simulated.study, simulated.control)
         server.workspace.analyze(case)
-        browser = driver.chromium.launch(
-            executable_path=os.environ.get("ECG_TEST_BROWSER") or shutil.which("chromium")
-        )
+        page = laptop_page(driver)
         server.start()
         try:
-            measure(
-                browser.new_page(viewport={"width": 1366, "height": 768}),
-                f"{server.url}/explore?case={case.id}",
-            )
+            measure(page, f"{server.url}/explore?case={case.id}")
         finally:
             server.kill()
 

@@ -4,8 +4,6 @@ A real server and headless Chromium, on simulated cases of the usual size (2 x 3
 """
 
 import argparse
-import os
-import shutil
 import statistics
 import subprocess
 import tempfile
@@ -15,9 +13,9 @@ from pathlib import Path
 
 from playwright.sync_api import Page, sync_playwright
 
+from benchmarks.browser import laptop_page
+from benchmarks.recordings import NINE_LEADS
 from core.analysis import analyze
-from core.corrections import MoveMark, to_dict
-from core.signal.leads import INDEPENDENT
 from core.simulation import simulate_case
 from core.simulation.records import write_case
 from ecg_dashboard.workspace import Case, Workspace
@@ -49,7 +47,7 @@ def go_to_cases(page: Page) -> None:
 def analyze_s(page: Page, server: Server, seed: int) -> float:
     """Uploads a new case, and times from the click on Analyze."""
     folder = server.workspace.root.with_name(f"upload {seed}")
-    write_case(folder, simulate_case("LAD", seed, leads=(*INDEPENDENT, "III")))
+    write_case(folder, simulate_case("LAD", seed, leads=NINE_LEADS))
     go_to_cases(page)
     page.locator("[data-upload] input[type=file]").first.set_input_files(sorted(folder.iterdir()))
     button = page.get_by_role("button", name="Analyze", exact=True).element_handle()
@@ -72,20 +70,6 @@ def open_s(page: Page, server: Server, case: Case) -> float:
     return timed_s(lambda: page.evaluate(_GO, f"/explore?case={case.id}"))
 
 
-def correct_s(page: Page, server: Server, case: Case) -> float:
-    beats = server.workspace.analyze(case).beats.query("recording == 'study' and lead == 'PC1' and normal")
-    beat = beats.dropna(subset="t_end_s").iloc[100]
-    moved = MoveMark("study", "PC1", "t_end", beat.time_s, beat.t_end_s + 0.02, (60, 120))
-    entry = {"case": case.id, "action": "correct", "correction": to_dict(moved)}
-    page.wait_for_timeout(SETTLE_MS)
-
-    def correct() -> None:
-        assert page.request.post(f"{server.url}/api/review/log", data=entry).ok
-        page.evaluate(_GO, f"/explore?case={case.id}")
-
-    return timed_s(correct)
-
-
 def measure(page: Page, server: Server, repeats: int) -> list[tuple[str, str, list[float]]]:
     workspace = server.workspace
     helps = [timed_s(lambda: subprocess.check_output([*COMMAND, "--help"])) for _ in range(repeats)]
@@ -106,7 +90,6 @@ def measure(page: Page, server: Server, repeats: int) -> list[tuple[str, str, li
         ("Click on Analyze, to the first figure", "", analyses),
         ("The same, less the engine", "1.5", [a - b for a, b in zip(analyses, alone, strict=True)]),
         ("Opening a cached case, to its first figure", "1", [open_s(page, server, case) for case in cases]),
-        ("Moving a T end, to the first new figure", "2", [correct_s(page, server, case) for case in cases]),
     ]
 
 
@@ -115,9 +98,7 @@ def main() -> None:
     parser.add_argument("--repeats", type=int, default=5)
     repeats = parser.parse_args().repeats
     with tempfile.TemporaryDirectory() as folder, sync_playwright() as driver:
-        path = os.environ.get("ECG_TEST_BROWSER") or shutil.which("chromium")
-        browser = driver.chromium.launch(executable_path=path)
-        page = browser.new_page(viewport={"width": 1366, "height": 768}, reduced_motion="reduce")
+        page = laptop_page(driver, reduced_motion="reduce")
         page.set_default_timeout(1000 * PATIENCE_S)
         server = Server(Path(folder))
         try:

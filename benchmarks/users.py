@@ -19,9 +19,9 @@ import numpy as np
 import pandas as pd
 import psutil
 
+from benchmarks.recordings import NINE_LEADS
 from benchmarks.visitor import Visitor
 from core.analysis import analyze
-from core.signal.leads import INDEPENDENT
 from core.simulation import simulate_case
 from ecg_dashboard.workspace import Case
 from tests.servers import Server
@@ -69,7 +69,7 @@ def memory_mb(server: Server) -> float:
 def run(server: Server, users: int) -> bool:
     cases = []
     for seed in range(users + 1):
-        simulated = simulate_case(("LAD", "RCA", "LCX")[seed % 3], seed, leads=(*INDEPENDENT, "III"))
+        simulated = simulate_case(("LAD", "RCA", "LCX")[seed % 3], seed, leads=NINE_LEADS)
         cases.append(server.workspace.add_case(f"Case {seed}", simulated.study, simulated.control))
     visit(server, cases.pop())  # waits until the engine is loaded
 

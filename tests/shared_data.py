@@ -1,12 +1,8 @@
 """Where the real recordings and the two reference tools are."""
 
-import importlib.util
-import os
-from pathlib import Path
-
 import pytest
 
-DATA = Path(os.environ.get("ECG_TEST_DATA") or Path(__file__).parents[2] / "shared" / "data").resolve()
+from benchmarks.validation.common import DATA, load_tool
 
 
 def data_path(relative=""):
@@ -19,7 +15,5 @@ def data_path(relative=""):
 
 def tool(name):
     """The module `induce` or `score_delineation`, which lie beside the recordings."""
-    spec = importlib.util.spec_from_file_location(name, data_path(f"../tools/{name}.py"))
-    module = importlib.util.module_from_spec(spec)
-    spec.loader.exec_module(module)
-    return module
+    data_path(f"../tools/{name}.py")  # skips the test if it is absent
+    return load_tool(DATA, name)

@@ -2,9 +2,10 @@
 
 import argparse
 import importlib
-import os
 import pkgutil
 from pathlib import Path
+
+from benchmarks.validation.common import DATA
 
 _HERE = Path(__file__).resolve().parent
 TOPICS = [
@@ -18,7 +19,7 @@ def main() -> None:
     parser.add_argument(
         "--data",
         type=Path,
-        default=os.environ.get("ECG_TEST_DATA") or _HERE.parents[2] / "shared" / "data",
+        default=DATA,
         help="the folder of databases (default: ECG_TEST_DATA, else ../shared/data)",
     )
     arguments = parser.parse_args()

@@ -1,6 +1,7 @@
-"""What the topics share: the reference tools, the long PTB records and Markdown tables."""
+"""What the topics share: the databases, the reference tools, the long PTB records and Markdown tables."""
 
 import importlib.util
+import os
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 from types import ModuleType
@@ -10,6 +11,9 @@ import wfdb
 
 from core.results import Analysis
 
+DATA = Path(
+    os.environ.get("ECG_TEST_DATA") or Path(__file__).resolve().parents[3] / "shared" / "data"
+).resolve()
 LONG_RECORD_S = 100.0
 
 
